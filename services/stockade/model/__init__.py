@@ -1,0 +1,1 @@
+"""Frozen dataclasses that mirror the protos, and their validation. No solver, no protobuf."""
