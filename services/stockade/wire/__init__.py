@@ -1,0 +1,1 @@
+"""Dataclasses as protobuf messages."""
