@@ -1,0 +1,1 @@
+"""Problems and results on disk. No protobuf; each format's library loads only when it is used."""

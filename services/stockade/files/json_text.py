@@ -1,0 +1,130 @@
+"""JSON text to and from documents."""
+
+import json
+import math
+import re
+from pathlib import Path
+
+from stockade.files.decoding import document_of
+from stockade.files.draft import Draft
+from stockade.files.faults import printable, refusal
+from stockade.files.schema import camel_case
+from stockade.model.errors import FieldPath
+
+_SEPARATORS = re.compile(r"[\s,:]*")
+_WIDEST_LINE = 100
+
+
+def parse_json(text: str, path: Path) -> Draft:
+    name = printable(str(path))
+    if not text.strip():
+        raise refusal(name, "the file is empty")
+    try:
+        document = json.loads(text, object_pairs_hook=document_of)
+    except json.JSONDecodeError as error:
+        place = f"{name}, line {error.lineno}, column {error.colno}"
+        raise refusal(place, f"not valid JSON: {_explain(error)}") from None
+    except RecursionError:
+        raise refusal(name, "its brackets are nested too deeply") from None
+    except ValueError:
+        raise refusal(name, "it holds a number of thousands of digits") from None
+    lines = _Lines(text)
+    return Draft(document, lambda field: f"{name}, line {lines.line_of(field)}")
+
+
+def _explain(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not after.strip():
+        return "the file ends before its brackets are closed"
+    if (before.endswith(",") and after[0] in "]}") or re.match(r",\s*[]}]", after):
+        return "remove the comma before the closing bracket"
+    if after.startswith(("//", "/*", "#")):
+        return "JSON has no comments; remove this one, or use YAML"
+    if after[0] in "'“”‘’":
+        return 'put text in straight double quotes (")'
+    return error.msg[0].lower() + error.msg[1:].removesuffix(" at").removesuffix(" starting")
+
+
+class _Lines:
+    """Finds fields in valid JSON. It scans only on demand, so a sound file pays nothing."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._decoder = json.JSONDecoder()
+        self._children: dict[int, dict[str | int, tuple[int, int]]] = {}
+
+    def line_of(self, path: FieldPath) -> int:
+        """The line of the field, or else of the nearest object around it."""
+        offset = self._skip(0)
+        line = 1 + self._text.count("\n", 0, offset)
+        for step in path:
+            if offset not in self._children:
+                self._children[offset] = self._scan(offset, line)
+            children = self._children[offset]
+            found = children.get(step) or children.get(camel_case(str(step)))
+            if not found:
+                break
+            offset, line = found
+        return line
+
+    def _scan(self, start: int, line: int) -> dict[str | int, tuple[int, int]]:
+        text = self._text
+        children: dict[str | int, tuple[int, int]] = {}
+        if text[start] not in "[{":
+            return children
+        offset, counted = self._skip(start + 1), start
+        while text[offset] not in "]}":
+            key: str | int = len(children)
+            if text[start] == "{":
+                key, end = self._decoder.raw_decode(text, offset)
+                offset = self._skip(end)
+            line, counted = line + text.count("\n", counted, offset), offset
+            children[key] = offset, line
+            offset = self._skip(self._decoder.raw_decode(text, offset)[1])
+        return children
+
+    def _skip(self, offset: int) -> int:
+        match = _SEPARATORS.match(self._text, offset)
+        return match.end() if match else offset
+
+
+def format_json(document: object, *, ascii_only: bool) -> str:
+    """Indented JSON with each entity on one line, and infinities as proto3 spells them."""
+    flat = json.JSONEncoder(ensure_ascii=ascii_only, allow_nan=False).encode
+
+    def lay_out(value: object, indent: str) -> str:
+        inner = indent + "  "
+        if isinstance(value, dict) and (not indent or _has_table(value) or _is_wide(value)):
+            lines = [f"{inner}{flat(key)}: {lay_out(item, inner)}" for key, item in value.items()]
+            return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+        if isinstance(value, list) and (_is_table(value) or _is_prose(value)):
+            return "[\n" + ",\n".join(inner + flat(item) for item in value) + f"\n{indent}]"
+        return flat(value)
+
+    return lay_out(_spell_infinities(document), "")
+
+
+def _is_table(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _has_table(value: object) -> bool:
+    return _is_table(value) or (isinstance(value, dict) and any(map(_has_table, value.values())))
+
+
+def _is_wide(value: object) -> bool:
+    return len(repr(value)) > _WIDEST_LINE
+
+
+def _is_prose(items: list[object]) -> bool:
+    return bool(items) and isinstance(items[0], str) and " " in items[0] and _is_wide(items)
+
+
+def _spell_infinities(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _spell_infinities(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_spell_infinities(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return json.dumps(value)
+    return value
