@@ -1,0 +1,29 @@
+"""Every rule on input, in one place for files, RPCs and Python calls."""
+
+from stockade.model.errors import Violation
+from stockade.model.problem import Problem
+from stockade.model.request import Request
+from stockade.model.validation.combinations import refused_combinations
+from stockade.model.validation.plan import check_plans
+from stockade.model.validation.problem import check_problem
+from stockade.model.validation.request import check_question
+from stockade.model.validation.scope import Scope
+
+__all__ = ["validate_problem", "validate_request"]
+
+
+def validate_problem(problem: Problem) -> list[Violation]:
+    """All faults in the problem's fields or, if they are sound, its refused combinations."""
+    return validate_request(Request(problem=problem))
+
+
+def validate_request(request: Request) -> list[Violation]:
+    """The same for a problem and the question asked of it."""
+    root = Scope()
+    check_problem(root, request.problem)
+    check_question(root, request)
+    # Plans and combinations are judged against the fields, so those must be sound first.
+    if not root.violations:
+        check_plans(root, request)
+        root.violations += refused_combinations(request)
+    return root.violations
