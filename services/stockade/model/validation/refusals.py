@@ -8,8 +8,8 @@ from stockade.model.validation.traits import Trait
 class Refusal(NamedTuple):
     """`trait` is refused beside any one of `others`."""
 
-    trait: T
-    others: tuple[T, ...]
+    trait: Trait
+    others: tuple[Trait, ...]
     advice: str
 
 
