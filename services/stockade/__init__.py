@@ -1,1 +1,82 @@
+"""Provably optimal protection of supply systems and networks against disruption.
+
+The names in `__all__` are the public interface; docs/python.md describes them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from stockade.local import Local
+from stockade.model.errors import InvalidInputError, StockadeError
+from stockade.model.location import Location
+from stockade.model.network import Arc, Commodity, MaxFlow, Network, Node, ShortestPath
+from stockade.model.plan import Plan, Protected, Secured
+from stockade.model.problem import (
+    Cvar,
+    Design,
+    Expected,
+    Level,
+    Objective,
+    Problem,
+    Protection,
+    Regret,
+    WorstCase,
+)
+from stockade.model.request import Progress
+from stockade.model.result import Result, Termination
+from stockade.model.supply import BackupSite, Congestion, Customer, Facility, Recovery, Supply
+from stockade.model.threat import Attack, AttackSize, RandomFailures, Scenario, ScenarioSet, Threat
+
+if TYPE_CHECKING:
+    from stockade.client import Client
+    from stockade.examples import load_example
+    from stockade.files.loading import load
+    from stockade.files.results import read_result, write_result
+    from stockade.report.page import write_report
+
 __version__ = "0.1.0"
+
+# fmt: off
+__all__ = [  # noqa: RUF022
+    # Questions, and who answers them
+    "solve", "evaluate", "sweep", "rank", "compare", "Local", "Client",
+    # Files
+    "load", "load_example", "read_result", "write_result", "write_report",
+    # Answers and errors
+    "Result", "Termination", "Progress", "Plan", "Protected", "Secured",
+    "StockadeError", "InvalidInputError",
+    # The parts of a problem
+    "Problem", "Location", "Supply", "Facility", "Customer", "Congestion", "Recovery", "BackupSite",
+    "Network", "Node", "Arc", "ShortestPath", "MaxFlow", "Commodity",
+    "Design", "Protection", "Level",
+    "Threat", "Attack", "AttackSize", "ScenarioSet", "Scenario", "RandomFailures",
+    "Objective", "Expected", "WorstCase", "Regret", "Cvar",
+]
+# fmt: on
+
+_here = Local()
+solve = _here.solve
+evaluate = _here.evaluate
+sweep = _here.sweep
+rank = _here.rank
+compare = _here.compare
+
+# Every process imports this package, so what brings a library with it waits for its first use.
+_LAZY = {
+    "Client": "stockade.client",
+    "load": "stockade.files.loading",
+    "load_example": "stockade.examples",
+    "read_result": "stockade.files.results",
+    "write_result": "stockade.files.results",
+    "write_report": "stockade.report.page",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in _LAZY:
+            raise AttributeError(f"module 'stockade' has no attribute {name!r}")
+        return getattr(import_module(_LAZY[name]), name)
+
+    def __dir__():
+        return [*__all__, "__version__"]

@@ -1,0 +1,10 @@
+"""Writing to a terminal, where a name from a file must not act as a control sequence."""
+
+import sys
+
+from stockade.report.words import printable
+
+
+def say(line: str) -> None:
+    """Writes one line to standard error."""
+    print(printable(line), file=sys.stderr)

@@ -1,0 +1,90 @@
+"""Brings values written in Python to the types that the model declares.
+
+Dataclasses check nothing, and people write lists, numpy arrays and `capacity=100`. Files and RPCs
+have their own readers; this is the reader for code.
+"""
+
+import dataclasses
+import numbers
+from collections.abc import Iterable, Mapping
+from enum import StrEnum
+from functools import cache
+from types import UnionType
+from typing import Any, NoReturn, TypeVar, cast, get_args, get_origin, get_type_hints
+
+from stockade.model.errors import FieldPath, InvalidInputError, Violation
+
+T = TypeVar("T")
+
+_WANTED = {float: "a number", int: "a whole number", str: "text", bool: "True or False"}
+
+
+def coerce(value: object, kind: type[T], path: FieldPath = ()) -> T:
+    """`value` as a `kind`, all the way down, or InvalidInputError naming the field."""
+    return cast(T, _coerce(value, kind, path))
+
+
+@cache
+def _fields(kind: Any) -> dict[str, Any]:
+    return get_type_hints(kind)
+
+
+def _coerce(value: Any, kind: Any, path: FieldPath) -> Any:
+    if type(value) is kind and kind in _WANTED:
+        return value
+    if isinstance(kind, UnionType):
+        return None if value is None else _coerce(value, get_args(kind)[0], path)
+    if get_origin(kind) is tuple:
+        return _series(value, get_args(kind)[0], path)
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        if not isinstance(value, kind):
+            _refuse(value, f"a stockade.{kind.__name__}", path)
+        fields = _fields(kind).items()
+        return kind(**{n: _coerce(getattr(value, n), of, (*path, n)) for n, of in fields})
+    if issubclass(kind, StrEnum):
+        return _member(value, kind, path)
+    return _scalar(value, kind, path)
+
+
+def _series(value: Any, kind: Any, path: FieldPath) -> tuple[Any, ...]:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        _refuse(value, "a list", path)
+    if value is None:
+        return ()
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return (_coerce(value, kind, path),)
+    items = tuple(value)
+    if kind is float and set(map(type, items)) <= {float, int}:
+        return tuple(map(float, items))
+    return tuple(_coerce(item, kind, (*path, index)) for index, item in enumerate(items))
+
+
+def _member(value: Any, kind: type[StrEnum], path: FieldPath) -> StrEnum:
+    for member in kind:
+        if isinstance(value, str) and value.upper() in (member.name, member.value):
+            return member
+    names = [repr(member.name.lower()) for member in kind if member.name != "UNSPECIFIED"]
+    _refuse(value, " or ".join(names), path)
+
+
+def _scalar(value: Any, kind: type, path: FieldPath) -> Any:
+    plain = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(plain, bool):
+        fits = kind is bool
+    elif kind is str:
+        fits = isinstance(plain, str | int)
+    elif kind is int:
+        fits = isinstance(plain, numbers.Real) and float(plain).is_integer()
+    elif kind is float:
+        fits = isinstance(plain, numbers.Number) and not isinstance(plain, complex)
+    else:
+        fits = False
+    if not fits:
+        _refuse(value, _WANTED[kind], path)
+    return kind(plain)
+
+
+def _refuse(value: object, wanted: str, path: FieldPath) -> NoReturn:
+    raise InvalidInputError([Violation(path, "", f"give {wanted}, not {value!r:.60}")])

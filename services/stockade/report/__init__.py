@@ -1,0 +1,1 @@
+"""Results in words, tables and pictures, for the terminal and for the HTML page."""
