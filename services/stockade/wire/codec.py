@@ -32,7 +32,8 @@ class _Field(NamedTuple):
 
 def to_proto(value: Any, message_class: type[_M]) -> _M:
     """Raises ValueError or TypeError if a value does not fit its field."""
-    return message_class(**_encode(value, _fields(type(value), message_class.DESCRIPTOR)))
+    dataclass: type = type(value)
+    return message_class(**_encode(value, _fields(dataclass, message_class.DESCRIPTOR)))
 
 
 def from_proto(message: Message, dataclass: type[_T]) -> _T:
@@ -91,8 +92,7 @@ def _field(hint: Any, field: FieldDescriptor) -> _Field:
         field.name,
         False,
         (lambda items: list(map(encode, items))) if encode else None,
-        # Slicing copies in C, which iterating does not.
-        (lambda items: tuple(map(decode, items))) if decode else (lambda items: tuple(items[:])),
+        (lambda items: tuple(map(decode, items))) if decode else tuple,
     )
 
 
@@ -140,7 +140,7 @@ def _array(hint: Any, field: FieldDescriptor) -> tuple[_Convert, _Convert]:
     # Only tasks and answers hold arrays, so a client never pays for this import.
     import numpy as np
 
-    from stockade.jobs.messages import Floats, Integers
+    from stockade.core.arrays import Floats, Integers
 
     kinds: dict[int, tuple[object, type]] = {
         FieldDescriptor.TYPE_DOUBLE: (Floats, np.float64),

@@ -1,0 +1,1 @@
+"""Real processes on this machine, for `make cluster`, the soak and the tests."""

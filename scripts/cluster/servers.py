@@ -1,0 +1,118 @@
+"""A private RabbitMQ and a private PostgreSQL, on loopback, which may be crashed."""
+
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import uuid
+from pathlib import Path
+from typing import Any, Self
+
+from scripts.cluster.process import MissingToolError, Process, free_port, is_listening
+
+
+class _Server:
+    process: Process
+
+    def __init__(self) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="stockade-"))
+        self.port = free_port()
+
+    def __enter__(self) -> Self:
+        try:
+            self.wait_ready()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.crash()
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def crash(self) -> None:
+        self.process.kill()
+
+    def start(self) -> None:
+        self.process.start()
+        self.wait_ready()
+
+    def wait_ready(self) -> None:
+        self.process.wait_until(self._is_ready, f"{type(self).__name__} starts")
+
+    def _is_ready(self) -> bool:
+        return is_listening(self.port)
+
+
+class Broker(_Server):
+    def __init__(self, settings: str = "") -> None:
+        """`settings` are further lines of rabbitmq.conf."""
+        # Debian's script on the PATH would switch to the system broker's user and folders.
+        server = shutil.which("rabbitmq-server", path="/usr/lib/rabbitmq/bin")
+        server, epmd = server or shutil.which("rabbitmq-server"), shutil.which("epmd")
+        if not (server and epmd):
+            raise MissingToolError("RabbitMQ is missing: apt-get install rabbitmq-server")
+        super().__init__()
+        self.url = f"amqp://127.0.0.1:{self.port}"
+        folder, epmd_port = self.folder, str(free_port())
+        listener = f"listeners.tcp.default = 127.0.0.1:{self.port}"
+        (folder / "rabbitmq.conf").write_text(f"{listener}\n{settings}\n")
+        (folder / "plugins").write_text("[].\n")
+        (folder / "env").touch()
+        environment = os.environ | {
+            "HOME": str(folder),
+            "ERL_EPMD_PORT": epmd_port,
+            "ERL_EPMD_ADDRESS": "127.0.0.1",
+            "RABBITMQ_NODENAME": "stockade@localhost",
+            "RABBITMQ_DIST_PORT": str(free_port()),
+            "RABBITMQ_CONF_ENV_FILE": str(folder / "env"),
+            "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
+            "RABBITMQ_ADVANCED_CONFIG_FILE": str(folder / "advanced.config"),
+            "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),
+            "RABBITMQ_MNESIA_BASE": str(folder / "data"),
+            "RABBITMQ_LOG_BASE": str(folder),
+            "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "-kernel inet_dist_use_interface {127,0,0,1}",
+        }
+        # Erlang would otherwise start a name server that outlives the broker.
+        self._epmd = Process([epmd, "-port", epmd_port], folder / "epmd.log", env=environment)
+        self.process = Process([server], folder / "broker.log", env=environment, cwd=folder)
+
+    def __exit__(self, *_: object) -> None:
+        super().__exit__()
+        self._epmd.kill()
+
+
+class Postgres(_Server):
+    def __init__(self) -> None:
+        found = [shutil.which("initdb"), *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))]
+        if not (initdb := next(filter(None, found), None)):
+            raise MissingToolError("PostgreSQL is missing: apt-get install postgresql")
+        super().__init__()
+        self._tools, data = Path(initdb).resolve().parent, self.folder / "data"
+        options: dict[str, Any] = {"cwd": self.folder}
+        if os.geteuid() == 0:
+            # It refuses to run as root.
+            options["user"] = "postgres"
+            shutil.chown(self.folder, "postgres")
+        create = [initdb, data, "--username=stockade", "--auth=trust", "--no-sync", "-EUTF8"]
+        subprocess.run(list(map(str, create)), check=True, capture_output=True, **options)
+        self._address = ["-h", "127.0.0.1", "-p", str(self.port)]
+        command = [str(self._tools / "postgres"), "-D", str(data), *self._address, "-k", ""]
+        self.process = Process(command, self.folder / "postgres.log", **options)
+
+    def crash(self) -> None:
+        """Ends every backend with no checkpoint, so the next start recovers from the log."""
+        self.process.stop(signal.SIGQUIT)
+
+    def new_database(self) -> str:
+        name = f"jobs_{uuid.uuid4().hex}"
+        self._run("createdb", name).check_returncode()
+        return f"postgresql://stockade@127.0.0.1:{self.port}/{name}"
+
+    def _is_ready(self) -> bool:
+        return self._run("pg_isready", "-d", "postgres").returncode == 0
+
+    def _run(self, tool: str, *arguments: str) -> subprocess.CompletedProcess[bytes]:
+        command = [str(self._tools / tool), *self._address, "-U", "stockade", *arguments]
+        return subprocess.run(command, capture_output=True)

@@ -1,0 +1,1 @@
+"""The boundary with RabbitMQ. Nothing outside this package imports pika."""

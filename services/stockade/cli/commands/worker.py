@@ -1,0 +1,48 @@
+"""`stockade worker`: price disruptions for coordinators."""
+
+import argparse
+import asyncio
+from pathlib import Path
+
+from stockade.cli import serving, values
+from stockade.cli.flags import Flags
+from stockade.wire.channel import Tls, parse_addresses
+from stockade.wire.settings import DEFAULT_COORDINATOR
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags = Flags(parser, "fetching problems")
+    flags.value("--coordinator", "HOST:PORT", "one, or several with commas", DEFAULT_COORDINATOR)
+    flags.switch("--coordinator-tls", "use TLS, trusting the public authorities")
+    flags.value("--coordinator-ca", "FILE", "use TLS, trusting this authority", type=Path)
+    flags.value("--coordinator-cert", "FILE", "present this certificate to it", type=Path)
+    flags.value("--coordinator-key", "FILE", "its key", type=Path)
+    flags.value("--cached-problems", "N", "problems kept warm", 8, type=values.positive_whole)
+    # Any free ports, so that several workers start on one machine.
+    serving.add_arguments(parser, listen="127.0.0.1:0", metrics="127.0.0.1:0")
+
+
+def run(args: argparse.Namespace) -> int:
+    from stockade.worker.main import serve
+    from stockade.worker.problems import ProblemSource
+
+    serving.start_logs(args)
+    doors = serving.read_doors(args)
+    doors.check_worker()
+    ca, cert, key = args.coordinator_ca, args.coordinator_cert, args.coordinator_key
+    problems = ProblemSource(
+        parse_addresses(args.coordinator, "--coordinator"),
+        Tls(ca, cert, key, "--coordinator") if args.coordinator_tls or ca or cert or key else None,
+        doors.worker_tokens,
+    )
+    asyncio.run(
+        serve(
+            doors=doors,
+            limits=serving.read_limits(args),
+            link=serving.read_link(args, "worker"),
+            problems=problems,
+            cached_problems=args.cached_problems,
+            drain_seconds=args.drain_seconds,
+        )
+    )
+    return 0

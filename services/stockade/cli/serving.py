@@ -1,0 +1,100 @@
+"""The flags that the coordinator and the worker share."""
+
+import argparse
+from pathlib import Path
+
+from stockade.broker.link import Link
+from stockade.broker.topology import Topology
+from stockade.broker.url import parse_broker
+from stockade.cli import values
+from stockade.cli.flags import Flags
+from stockade.serving.doors import Doors
+from stockade.serving.limits import Limits
+from stockade.serving.logs import configure_logs
+from stockade.serving.tokens import TokenFile
+from stockade.wire.settings import Address, bad_setting
+
+_LEVELS = ("debug", "info", "warning", "error")
+_FORMATS = ("auto", "json", "text")
+# gRPC counts a message's bytes in 31 bits, and both stores take less than 1 GB in a value.
+_MOST_MESSAGE_MIB = 900
+
+
+def add_arguments(parser: argparse.ArgumentParser, listen: str, metrics: str) -> None:
+    flags = Flags(parser, "addresses")
+    flags.value("--listen", "HOST:PORT", "serve gRPC here; port 0 is any free one", listen)
+    flags.value("--metrics", "HOST:PORT", "serve /metrics, /healthz and /readyz here", metrics)
+    flags.value("--broker", "AMQP_URL", "RabbitMQ", "amqp://127.0.0.1:5672")
+    flags.value("--namespace", "NAME", "keeps deployments on one broker apart", "stockade")
+
+    flags = Flags(parser, "security")
+    for flag, text in (
+        ("--worker-token-file", "the credential for calls by and to workers"),
+        ("--tls-cert", "serve TLS with this certificate"),
+        ("--tls-key", "its key"),
+        ("--tls-client-ca", "admit only callers with a certificate from this authority"),
+        ("--broker-ca", "amqps: trust this authority"),
+        ("--broker-cert", "amqps: present this certificate"),
+        ("--broker-key", "its key"),
+    ):
+        flags.value(flag, "FILE", text, type=Path)
+    flags.switch("--allow-unauthenticated", "listen beyond loopback without authentication")
+    flags.switch("--allow-open-metrics", "serve metrics beyond loopback")
+
+    flags = Flags(parser, "limits")
+    for flag, text, default in (
+        ("--max-message-mib", "the largest request", Limits.message_mib),
+        ("--max-cells", "customers × facilities × periods", Limits.cells),
+        ("--max-scenarios", "scenarios or samples", Limits.scenarios),
+    ):
+        flags.value(flag, "N", text, default, type=values.positive_whole)
+
+    flags = Flags(parser, "running")
+    flags.value("--drain-seconds", "S", "time to finish work after SIGTERM", 5, type=seconds)
+    flags.value("--log-level", "LEVEL", ", ".join(_LEVELS), "info", type=str.lower)
+    flags.value("--log-format", "FORMAT", "json, text, or auto: text on a terminal", "auto")
+
+
+def seconds(text: str) -> float:
+    if (value := values.number(text)) < 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is negative")
+    return value
+
+
+def start_logs(args: argparse.Namespace) -> None:
+    # argparse would not check a value from the environment against `choices`.
+    for flag, value, allowed in (
+        ("--log-level", args.log_level, _LEVELS),
+        ("--log-format", args.log_format, _FORMATS),
+    ):
+        if value not in allowed:
+            raise bad_setting(flag, f"must be one of {', '.join(allowed)}")
+    configure_logs(args.log_level, args.log_format)
+
+
+def read_doors(args: argparse.Namespace, user_tokens: Path | None = None) -> Doors:
+    workers = args.worker_token_file
+    return Doors(
+        listen=Address.parse(args.listen, "--listen"),
+        metrics=Address.parse(args.metrics, "--metrics"),
+        cert=args.tls_cert,
+        key=args.tls_key,
+        client_ca=args.tls_client_ca,
+        user_tokens=TokenFile(user_tokens, "--tokens-file") if user_tokens else None,
+        worker_tokens=TokenFile(workers, "--worker-token-file") if workers else None,
+        allow_unauthenticated=args.allow_unauthenticated,
+        allow_open_metrics=args.allow_open_metrics,
+    )
+
+
+def read_limits(args: argparse.Namespace) -> Limits:
+    if args.max_message_mib > _MOST_MESSAGE_MIB:
+        raise bad_setting("--max-message-mib", f"can be at most {_MOST_MESSAGE_MIB}")
+    return Limits(
+        message_mib=args.max_message_mib, cells=args.max_cells, scenarios=args.max_scenarios
+    )
+
+
+def read_link(args: argparse.Namespace, role: str) -> Link:
+    parameters = parse_broker(args.broker, args.broker_ca, args.broker_cert, args.broker_key)
+    return Link(parameters, Topology(args.namespace), f"{args.namespace} {role}")

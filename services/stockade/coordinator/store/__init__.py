@@ -1,0 +1,1 @@
+"""Jobs in SQLite or PostgreSQL. What is stored here survives any crash."""

@@ -1,0 +1,60 @@
+"""How much a server accepts, checked on the message before anything is built from it."""
+
+import math
+from dataclasses import dataclass
+
+from stockade.model.errors import StockadeError
+from stockade.v1 import problem_pb2, request_pb2
+
+_MAX_ENTITIES = 2_000_000
+_MAX_STUDY_POINTS = 10_000
+
+
+class LimitError(StockadeError):
+    """A request is past a stated limit."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    message_mib: int = 128
+    cells: int = 50_000_000
+    scenarios: int = 200_000
+    # Unfinished jobs of one caller.
+    queued_jobs: int = 1000
+    # Open WatchJob and Evaluate calls of one caller.
+    watchers: int = 2000
+
+    def check_request(self, request: request_pb2.Request) -> None:
+        self.check_problem(request.problem)
+        _check("options.samples", request.options.samples, self.scenarios, "--max-scenarios")
+        sweep = request.sweep
+        axes = (sweep.budgets, sweep.attacks, sweep.congestion, sweep.normal_weights)
+        for name, count in (
+            ("the sweep's points", math.prod(len(axis) or 1 for axis in axes)),
+            ("options.alternatives", request.options.alternatives),
+            ("options.tangents", request.options.tangents),
+            ("rank.count", request.rank.count),
+        ):
+            _check(name, count, _MAX_STUDY_POINTS)
+
+    def check_problem(self, problem: problem_pb2.Problem) -> None:
+        supply, network = problem.supply, problem.network
+        sites = len(supply.facilities) + len(problem.recovery.backup_sites)
+        cells = max(len(supply.customers), 1) * max(sites, 1) * max(supply.periods, 1)
+        _check("customers × facilities × periods", cells, self.cells, "--max-cells")
+        graph = len(network.nodes) + len(network.arcs)
+        cells = graph * max(len(network.commodities), 1)
+        _check("(nodes + arcs) × commodities", cells, self.cells, "--max-cells")
+        scenarios = len(problem.threat.scenario_set.scenarios) + len(problem.threat.attack.sizes)
+        _check("scenarios", scenarios, self.scenarios, "--max-scenarios")
+        others = len(supply.customers) + len(network.commodities) + len(problem.protection.levels)
+        _check("sites, customers, nodes, arcs and levels", sites + graph + others, _MAX_ENTITIES)
+
+
+def _check(name: str, count: int, limit: int, flag: str = "") -> None:
+    if count > limit:
+        remedy = f"raise the server's {flag}" if flag else "solve it embedded"
+        raise LimitError(
+            f"{name}: {count:,} is over this server's limit of {limit:,}. "
+            f"Make the request smaller, or {remedy}"
+        )
