@@ -1,11 +1,13 @@
 """The PROBLEM argument and the options that say how to read it."""
 
 import argparse
-import sys
 from pathlib import Path
 
-from stockade.files.loading import Reading, read
-from stockade.files.options import ReadOptions
+from stockade.cli.terminal import say
+from stockade.files.draft import Draft
+from stockade.files.encoding import to_document
+from stockade.files.loading import Reading, complete, read
+from stockade.files.options import DECIMAL_MARKS, GOALS, ReadOptions
 from stockade.model.errors import InvalidInputError
 from stockade.model.problem import Problem
 
@@ -21,14 +23,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the problem")
     group.add_argument(
         "--decimal",
-        choices=("point", "comma"),
+        choices=DECIMAL_MARKS,
         help="the decimal mark in tables, where a number such as 1,234 could mean two things",
     )
     group.add_argument(
         "--encoding", metavar="NAME", help="the encoding of text that is not Unicode, as cp1250"
     )
     group.add_argument(
-        "--two-way", action="store_true", help="every arc also runs from its head to its tail"
+        "--two-way", action="store_true", help="every arc also runs backwards, as a second asset"
+    )
+    group.add_argument(
+        "--undirected",
+        action="store_true",
+        help="every arc runs both ways, as one asset with one capacity",
+    )
+    group.add_argument(
+        "--goal", choices=GOALS, help="a shortest path or a maximum flow from source to sink"
     )
     for end, verb in (("source", "starts"), ("sink", "ends")):
         group.add_argument(
@@ -51,7 +61,7 @@ def read_problem(args: argparse.Namespace) -> Problem:
     """The validated problem. What the reader skipped or assumed goes to standard error."""
     reading = read_unchecked(args)
     for notice in reading.notices:
-        print(f"notice: {notice}", file=sys.stderr)
+        say(f"notice: {notice}")
     if reading.violations:
         raise InvalidInputError(reading.violations)
     return reading.problem
@@ -62,6 +72,8 @@ def read_unchecked(args: argparse.Namespace) -> Reading:
         encoding=args.encoding,
         decimal=args.decimal,
         two_way=args.two_way,
+        undirected=args.undirected,
+        goal=args.goal,
         sources=tuple(args.source),
         sinks=tuple(args.sink),
         trips=args.trips,
@@ -71,5 +83,7 @@ def read_unchecked(args: argparse.Namespace) -> Reading:
         from stockade.examples import load_example
 
         problem = load_example(args.problem.removeprefix(_EXAMPLE))
-        return Reading(problem, (), (), lambda _: args.problem)
+        if options == ReadOptions():
+            return Reading(problem, (), (), lambda _: args.problem)
+        return complete(Draft(to_document(problem), lambda _: args.problem), options)
     return read(Path(args.problem), options)

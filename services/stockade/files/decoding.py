@@ -45,13 +45,15 @@ class Decoder:
     def __init__(self, *, lenient: bool = False) -> None:
         self._lenient = lenient
         self.violations: list[Violation] = []
+        self.notices: list[Violation] = []
         self.stand_ins: set[FieldPath] = set()
 
     def decode(
         self, document: object, kind: type[Message], path: FieldPath = (), entity: str = ""
     ) -> Message:
+        schema: type = kind
         if not isinstance(document, dict):
-            example = next(iter(fields_of(kind)), None)
+            example = next(iter(fields_of(schema)), None)
             shape = f'{{"{example}": ...}}' if example else "{}"
             self._fault(path, entity, f"must be an object such as {shape}, not {quoted(document)}")
             return kind()
@@ -59,7 +61,7 @@ class Decoder:
             entity = f"{noun_of(kind)} {printable(str(name))}"
         for key in getattr(document, "repeated", ()):
             self._fault((*path, printable(key)), entity, "is given twice; keep one")
-        spellings = spellings_of(kind)
+        spellings = spellings_of(schema)
         values: dict[str, object] = {}
         for key, value in document.items():
             if (field := spellings.get(key)) is None:
@@ -71,9 +73,13 @@ class Decoder:
             elif value is not None:
                 read = self._many if field.repeated else self._one
                 values[field.name] = read(value, field, (*path, field.name), entity)
+            elif field.kind is float and not field.optional:
+                # Data frames export a missing number as null.
+                meaning = "left out" if field.repeated else "0"
+                self.notices.append(Violation((*path, key), entity, f"is null, read as {meaning}"))
         return kind(**values)
 
-    def _many(self, items: object, field: Field, path: FieldPath, entity: str) -> object:
+    def _many(self, items: Any, field: Field, path: FieldPath, entity: str) -> object:
         if not isinstance(items, list):
             if field.is_message or isinstance(items, dict):
                 self._fault(path, entity, f"must be a list, not {quoted(items)}")
@@ -102,7 +108,7 @@ class Decoder:
     def _blank(self, field: Field, path: FieldPath, entity: str) -> None:
         if field.is_message and not field.repeated:
             self._fault(path, entity, "is empty; write {} to use its defaults, or remove it")
-        elif field.kind is not str and not field.optional and not field.repeated:
+        elif field.kind is not str:
             self._fault(path, entity, "has no value; give one, or remove it")
 
     def _unknown(self, key: str, kind: type, path: FieldPath, entity: str) -> None:

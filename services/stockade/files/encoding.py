@@ -12,7 +12,8 @@ _LARGEST_PLAIN_INTEGER = 1e15
 def to_document(message: object, *, defaults: bool = False) -> Document:
     """Absent fields are left out, and so are fields at their default unless `defaults`."""
     document: Document = {}
-    for name, field in fields_of(type(message)).items():
+    kind: type = type(message)
+    for name, field in fields_of(kind).items():
         value = getattr(message, name)
         if value is None:
             continue

@@ -1,15 +1,26 @@
 """Small helpers for the messages that readers give."""
 
 import json
+from pathlib import Path
 
 from stockade.model.errors import InvalidInputError, Violation
 
 _LONGEST_QUOTE = 60
 
 
-def refusal(place: str, message: str) -> InvalidInputError:
+def remark(place: str | Path, message: str) -> Violation:
+    """A fault or a notice about a place in a file, and not about a field."""
+    return Violation((), "", message, printable(str(place)))
+
+
+def refusal(place: str | Path, message: str) -> InvalidInputError:
     """For a fault that ends the reading of a file."""
-    return InvalidInputError([Violation((), "", message, place)])
+    return InvalidInputError([remark(place, message)])
+
+
+def and_more(count: int) -> str:
+    """Follows the first of `count` like things."""
+    return f" (and {count - 1:,} more)" if count > 1 else ""
 
 
 def printable(text: str) -> str:

@@ -17,8 +17,6 @@ _WIDEST_LINE = 100
 
 def parse_json(text: str, path: Path) -> Draft:
     name = printable(str(path))
-    if not text.strip():
-        raise refusal(name, "the file is empty")
     try:
         document = json.loads(text, object_pairs_hook=document_of)
     except json.JSONDecodeError as error:
@@ -40,7 +38,11 @@ def _explain(error: json.JSONDecodeError) -> str:
         return "remove the comma before the closing bracket"
     if after.startswith(("//", "/*", "#")):
         return "JSON has no comments; remove this one, or use YAML"
-    if after[0] in "'“”‘’":
+    if after.startswith("```"):
+        return "remove the ``` lines around it"
+    if after[0].isspace() and not after[0].isascii():
+        return "replace this no-break space with a plain one"
+    if after[0] in "'“”\u2018’":
         return 'put text in straight double quotes (")'
     return error.msg[0].lower() + error.msg[1:].removesuffix(" at").removesuffix(" starting")
 

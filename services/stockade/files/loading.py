@@ -8,9 +8,10 @@ from pathlib import Path
 
 from stockade.files.decoding import Decoder
 from stockade.files.draft import Draft
-from stockade.files.json_text import parse_json
+from stockade.files.formats import read_draft
+from stockade.files.graphs.goal import with_goal
+from stockade.files.graphs.two_way import with_both_ways
 from stockade.files.options import ReadOptions
-from stockade.files.text import read_text
 from stockade.model.errors import FieldPath, InvalidInputError, Violation
 from stockade.model.problem import Problem
 from stockade.model.validation import validate_problem
@@ -42,6 +43,8 @@ def load(
     encoding: str | None = None,
     decimal: str | None = None,
     two_way: bool = False,
+    undirected: bool = False,
+    goal: str | None = None,
     sources: Iterable[str] = (),
     sinks: Iterable[str] = (),
     trips: str | PathLike[str] | None = None,
@@ -53,7 +56,9 @@ def load(
         path: The file or folder.
         encoding: The encoding of text that is not Unicode, such as "cp1250".
         decimal: "point" or "comma", for tables whose numbers could be read either way.
-        two_way: Every arc of a network also runs from its head to its tail.
+        two_way: Every arc of a network also runs from its head to its tail, as a second asset.
+        undirected: Every arc runs both ways as one asset, with one capacity.
+        goal: "path" or "flow", between `sources` and `sinks`.
         sources: Where a network's path or flow starts.
         sinks: Where it ends.
         trips: The trips file of a TNTP network.
@@ -68,6 +73,8 @@ def load(
         encoding=encoding,
         decimal=decimal,
         two_way=two_way,
+        undirected=undirected,
+        goal=goal,
         sources=(sources,) if isinstance(sources, str) else tuple(sources),
         sinks=(sinks,) if isinstance(sinks, str) else tuple(sinks),
         trips=None if trips is None else Path(trips),
@@ -83,24 +90,28 @@ def load(
 
 def read(path: Path, options: ReadOptions) -> Reading:
     """Raises InvalidInputError only for a fault that leaves nothing to validate."""
-    draft = _draft(path, options)
+    return complete(read_draft(path, options), options)
+
+
+def complete(draft: Draft, options: ReadOptions) -> Reading:
+    """Decodes and validates a draft, and applies the options that reshape a network."""
     decoder = Decoder()
-    problem = decoder.decode(draft.document, Problem)
-    stand_ins = draft.stand_ins | decoder.stand_ins
+    problem = with_goal(decoder.decode(draft.document, Problem), options)
+    notices = [*draft.notices, *decoder.notices]
+    violations = [*draft.violations, *decoder.violations]
+    violations += _unexplained(validate_problem(problem), draft.stand_ins | decoder.stand_ins)
+    if not violations and (options.two_way or options.undirected or draft.two_way):
+        problem = with_both_ways(problem, draft.two_way, options, notices)
+        violations = validate_problem(problem)
+    reading = Reading(problem, (), (), draft.place_of)
+    return replace(reading, violations=reading.placed(violations), notices=reading.placed(notices))
+
+
+def _unexplained(violations: list[Violation], stand_ins: set[FieldPath]) -> list[Violation]:
     holders = {path[:-1] for path in stand_ins if path and isinstance(path[-1], int)}
-    meaning = (
+    return [
         found
-        for found in validate_problem(problem)
+        for found in violations
         if found.path not in holders
         and not any(found.path[:length] in stand_ins for length in range(len(found.path) + 1))
-    )
-    reading = Reading(problem, (), (), draft.place_of)
-    return replace(
-        reading,
-        violations=reading.placed([*draft.violations, *decoder.violations, *meaning]),
-        notices=reading.placed(draft.notices),
-    )
-
-
-def _draft(path: Path, options: ReadOptions) -> Draft:
-    return parse_json(read_text(path, options.encoding, []), path)
+    ]

@@ -3,6 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from stockade.files.faults import quoted, refusal
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+GOALS = {"path": "shortest_path", "flow": "max_flow"}
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
@@ -11,7 +16,16 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None
     two_way: bool = False
+    undirected: bool = False
+    goal: str | None = None
     sources: tuple[str, ...] = ()
     sinks: tuple[str, ...] = ()
     trips: Path | None = None
     lost_sale_cost: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("decimal", DECIMAL_MARKS), ("goal", GOALS)):
+            if (given := getattr(self, name)) not in (None, *choices):
+                raise refusal(f"--{name}", f"is {quoted(given)}; give {' or '.join(choices)}")
+        if self.two_way and self.undirected:
+            raise refusal("--undirected", "is given beside --two-way; keep one")

@@ -7,7 +7,7 @@ from typing import Any
 from stockade.files.faults import quoted
 
 _NUMBER = re.compile(
-    r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)|nan", re.IGNORECASE | re.ASCII
+    r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|\.?inf|infinity)|\.?nan", re.IGNORECASE | re.ASCII
 )
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LARGEST_INT32 = 2**31 - 1
@@ -19,7 +19,7 @@ class UnfitValueError(ValueError):
 
 def to_scalar(value: object, kind: type[Any], *, lenient: bool) -> object:
     if kind is float:
-        return _to_float(value)
+        return to_float(value)
     if kind is str:
         return _to_text(value)
     if kind is int:
@@ -29,7 +29,7 @@ def to_scalar(value: object, kind: type[Any], *, lenient: bool) -> object:
     return _to_member(value, kind)
 
 
-def _to_float(value: object) -> float:
+def to_float(value: object) -> float:
     if type(value) is float:
         return value
     if type(value) is int:
@@ -38,12 +38,13 @@ def _to_float(value: object) -> float:
         except OverflowError:
             raise UnfitValueError(f"{quoted(value)} is too large") from None
     if isinstance(value, str) and _NUMBER.fullmatch(value.strip()):
-        return float(value)
+        # YAML spells them .inf and .nan.
+        return float(value.replace(".", "") if value.strip()[-1].isalpha() else value)
     raise UnfitValueError(f"must be a number such as 1234.5, not {quoted(value)}")
 
 
 def _to_integer(value: object, *, bounded: bool) -> int:
-    number = _to_float(value)
+    number = to_float(value)
     if not number.is_integer():
         raise UnfitValueError(f"must be a whole number, not {quoted(value)}")
     if bounded and abs(number) > _LARGEST_INT32:

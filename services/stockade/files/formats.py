@@ -1,0 +1,79 @@
+"""Tells a problem's format by its name or its content, and calls that format's reader."""
+
+import re
+from pathlib import Path
+
+from stockade.files.draft import Draft
+from stockade.files.faults import refusal
+from stockade.files.json_text import parse_json
+from stockade.files.options import ReadOptions
+from stockade.files.text import decode, read_bytes
+from stockade.model.errors import Violation
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+YAML_SUFFIXES = (".yaml", ".yml")
+
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NAMED = {".json": "JSON", ".tntp": "TNTP"} | dict.fromkeys(YAML_SUFFIXES, "YAML")
+_SIGNS = {
+    "JSON": r"\A\s*\{",
+    "TNTP": r"(?mi)^\s*<(NUMBER OF|END OF METADATA)",
+    "DIMACS": r"(?mi)^[ \t]*p[ \t]+[a-z]+[ \t]+\d",
+    "YAML": r"(?m)^(supply|network):",
+}
+
+
+def read_draft(path: Path, options: ReadOptions) -> Draft:
+    notices: list[Violation] = []
+    form, draft = _read(path, options, notices)
+    if options.trips and form != "TNTP":
+        raise refusal("--trips", "goes only with a TNTP network file; drop it")
+    if options.lost_sale_cost is not None and form not in ("TNTP", "DIMACS"):
+        raise refusal(
+            "--lost-sale-cost", "is for TNTP and DIMACS files; set lost_sale_cost in the problem"
+        )
+    draft.notices[:0] = notices
+    return draft
+
+
+def _read(path: Path, options: ReadOptions, notices: list[Violation]) -> tuple[str, Draft]:
+    if path.is_dir():
+        from stockade.files.tables.csv_reading import read_folder
+
+        return "CSV", read_folder(path, options)
+    data = read_bytes(path)
+    if data.startswith(_WORKBOOK_STARTS):
+        from stockade.files.tables.workbook_reading import read_workbook
+
+        return "workbook", read_workbook(data, path, options)
+    text = decode({path: data}, options.encoding, notices)[path]
+    if not text.strip():
+        raise refusal(path, "the file is empty")
+    form = _NAMED.get(path.suffix.lower()) or next(
+        (name for name, sign in _SIGNS.items() if re.search(sign, text)), "CSV"
+    )
+    return form, _parse(form, text, path, options)
+
+
+def _parse(form: str, text: str, path: Path, options: ReadOptions) -> Draft:
+    if form == "JSON":
+        return parse_json(text, path)
+    if form == "YAML":
+        from stockade.files.yaml_text import parse_yaml
+
+        return parse_yaml(text, path)
+    if form == "DIMACS":
+        from stockade.files.graphs.dimacs import parse_dimacs
+
+        return parse_dimacs(text, path, options)
+    if form == "TNTP":
+        from stockade.files.graphs.tntp import parse_tntp
+
+        return parse_tntp(text, path, options)
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        from stockade.files.tables.csv_reading import parse_arc_table
+
+        return parse_arc_table(text, path, options)
+    raise refusal(
+        path, "is not a JSON, YAML, workbook, DIMACS or TNTP file, nor a folder of CSV files"
+    )

@@ -1,0 +1,1 @@
+"""Graph file formats, and the options that make a problem of a bare graph."""

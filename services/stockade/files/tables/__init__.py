@@ -1,0 +1,1 @@
+"""Problems and results as sheets: a workbook, or a folder of CSV files."""

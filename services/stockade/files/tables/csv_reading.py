@@ -1,0 +1,110 @@
+"""CSV files as sheets, whatever their separator."""
+
+import csv
+import io
+import re
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+
+from stockade.files.draft import Draft
+from stockade.files.faults import printable, refusal
+from stockade.files.formats import TABLE_SUFFIXES
+from stockade.files.options import ReadOptions
+from stockade.files.tables.cells import key_of
+from stockade.files.tables.findings import Findings
+from stockade.files.tables.header import find_header
+from stockade.files.tables.layout import COST_ROWS, ENTITIES, SETTINGS
+from stockade.files.tables.naming import choose_sheets
+from stockade.files.tables.reading import read_sheets
+from stockade.files.tables.sheet import TOP_ROWS, Sheet
+from stockade.files.text import decode, read_bytes
+from stockade.model.errors import Violation
+
+# In a tie the earlier wins, since commas also stand in names and numbers.
+_SEPARATORS = "\t;|,"
+_TITLES = {
+    title
+    for layout in (*ENTITIES.values(), COST_ROWS, SETTINGS)
+    for title in (*layout.exact, *layout.loose)
+}
+
+
+def table_files(folder: Path) -> list[Path]:
+    """Leaves out the hidden files and lock files that macOS and Office add."""
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise refusal(folder, f"cannot be read: {error.strerror}") from None
+    return [
+        path
+        for path in paths
+        if path.suffix.lower() in TABLE_SUFFIXES and not path.name.startswith((".", "~"))
+    ]
+
+
+def read_folder(folder: Path, options: ReadOptions) -> Draft:
+    findings = Findings(printable(str(folder)))
+    places = {path.name: printable(str(path)) for path in table_files(folder)}
+    paths = {sheet: folder / name for sheet, name in choose_sheets(places, findings).items()}
+    notices: list[Violation] = []
+    texts = decode({path: read_bytes(path) for path in paths.values()}, options.encoding, notices)
+    sheets = {name: _sheet(name, texts.pop(path), path) for name, path in paths.items()}
+    draft = read_sheets(sheets, options, findings)
+    draft.notices[:0] = notices
+    return draft
+
+
+def parse_arc_table(text: str, path: Path, options: ReadOptions) -> Draft:
+    """A table of arcs is a network by itself."""
+    sheet = _sheet("arcs", text, path)
+    if not find_header(sheet, ENTITIES["arcs"])[1] >= {"tail", "head"}:
+        raise refusal(
+            path, "one table is a problem only if it lists arcs by tail and head; give its folder"
+        )
+    if not (options.sources and options.sinks):
+        raise refusal(path, "does not say what flows; give --source and --sink, or its folder")
+    return read_sheets({"arcs": sheet}, options, Findings(sheet.place))
+
+
+def _sheet(name: str, text: str, path: Path) -> Sheet:
+    place = printable(str(path))
+    if declared := re.match(r'"?sep=([^\w"\n])"?[^\w\n]*(?=\n)', text, re.I):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _fitness(text, candidate))
+    return Sheet(name, place, _rows(text, separator, place), separator)
+
+
+def _fitness(text: str, separator: str) -> tuple[int, int]:
+    """The most known titles that it sets apart in a row, and the most rows of one width."""
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        lines = text.split("\n", TOP_ROWS)[:TOP_ROWS]
+        rows += csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows = [row for row in rows if len(row) > 1]
+    titles = (sum(key_of(cell[:50]) in _TITLES for cell in row[:50]) for row in rows)
+    return max(titles, default=0), max(Counter(map(len, rows)).values(), default=0)
+
+
+def _rows(text: str, separator: str, place: str) -> list[list[str]]:
+    def parse(rows: list[list[str]], *, strict: bool) -> bool:
+        source = io.StringIO(text)
+        try:
+            rows += csv.reader(source, delimiter=separator, skipinitialspace=True, strict=strict)
+        except csv.Error:
+            return False
+        return True
+
+    sound: list[list[str]] = []
+    if parse(sound, strict=True):
+        return sound
+    # Text after a closing quote is harmless. A quote left open swallows the rows after it.
+    rows: list[list[str]] = []
+    if not parse(rows, strict=False) or any(
+        "\n" in cell for row in rows[len(sound) :] for cell in row
+    ):
+        raise refusal(
+            f"{place}, row {len(sound) + 1}", 'a quote (") is not closed; close or remove it'
+        )
+    return rows

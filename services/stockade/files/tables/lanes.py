@@ -1,0 +1,154 @@
+"""The costs sheet, as a matrix or as rows, read into a grid of customers by sites."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from stockade.files.faults import quoted
+from stockade.files.scalars import UnfitValueError
+from stockade.files.tables.cells import Cell, is_blank, is_total, text_of
+from stockade.files.tables.decimals import NumberReader
+from stockade.files.tables.findings import Findings
+from stockade.files.tables.header import Records
+from stockade.files.tables.matrix import Matrix
+from stockade.files.tables.references import Ids
+from stockade.files.tables.sheet import Table
+
+Costs = Sequence[float | None]
+
+
+@dataclass(frozen=True)
+class Lanes:
+    """`grid[customer][site]` is None where the sheet gives no cost, and NaN for a faulty one."""
+
+    grid: Sequence[Costs]
+    place_of: Callable[[int, int], str]
+
+
+@dataclass(frozen=True)
+class LaneReader:
+    """Sites are the facilities and then the backup sites."""
+
+    customers: Ids
+    sites: Ids
+    numbers: NumberReader
+    findings: Findings
+
+    def from_rows(self, records: Records) -> Lanes:
+        table = records.table
+        column = {name: positions[0] for name, positions in records.found.items()}
+        customers = self._positions(table, column["customer"], self.customers, "customer")
+        sites = self._positions(table, column["facility"], self.sites, "facility")
+        costs = self._costs(table, column["unit_cost"], range(len(table.rows)))
+        grid: list[list[float | None]] = [
+            [None] * len(self.sites.names) for _ in self.customers.names
+        ]
+        origin = [[-1] * len(self.sites.names) for _ in self.customers.names]
+        for record, (customer, site, cost) in enumerate(zip(customers, sites, costs, strict=True)):
+            if customer is None or site is None:
+                continue
+            if cost is None:
+                message = 'is empty; give the cost, or "no lane"'
+                self.findings.fault(table.at(record, column["unit_cost"]), message)
+            elif (earlier := origin[customer][site]) >= 0:
+                message = f"this lane is also in row {table.rows[earlier] + 1}; keep one"
+                self.findings.fault(table.at(record), message)
+            grid[customer][site] = math.nan if cost is None else cost
+            origin[customer][site] = record
+
+        def place_of(customer: int, site: int) -> str:
+            record = origin[customer][site]
+            return table.sheet.place if record < 0 else table.at(record, column["unit_cost"])
+
+        return Lanes(grid, place_of)
+
+    def from_matrix(self, matrix: Matrix, facilities: int) -> Lanes:
+        table, turned = matrix.table, not matrix.customers_down
+        down, across = (self.sites, self.customers) if turned else (self.customers, self.sites)
+        found = self._positions(table, matrix.labels, down, "facility" if turned else "customer")
+        records = self._once(dict(enumerate(found)), lambda at: table.at(at, matrix.labels))
+        position = _position_of(across)
+        columns = self._once(
+            {at: position[name] for at, name in matrix.named.items()}, table.header_at
+        )
+        self._account_for(matrix, records if turned else columns, facilities)
+        order = [records.get(at) for _, at in _each(down)]
+        lines = [
+            self._costs(table, columns[at], order) if at in columns else [None] * len(order)
+            for _, at in _each(across)
+        ]
+
+        def place_of(customer: int, site: int) -> str:
+            row, column = (site, customer) if turned else (customer, site)
+            return (
+                table.at(records[row], columns.get(column)) if row in records else table.sheet.place
+            )
+
+        return Lanes(lines if turned else list(zip(*lines, strict=True)), place_of)
+
+    def _account_for(self, matrix: Matrix, listed: dict[int, int], facilities: int) -> None:
+        table = matrix.table
+        unused = [
+            at for at in range(len(table.titles)) if at != matrix.labels and at not in matrix.named
+        ]
+        spare = Ids(table.titles[at] for at in unused)
+        line = "column" if matrix.customers_down else "row"
+        for name, at in _each(self.sites)[:facilities]:
+            if name and at not in listed:
+                close = spare.closest(name, self.findings)
+                fix = f"is {quoted(close)} meant for it?" if close else "add one"
+                message = f"has no {line} for the facility {quoted(name)}; {fix}"
+                self.findings.fault(table.header_at(), message)
+        noun = "facility" if matrix.customers_down else "customer"
+        table.note_unused(unused, f"is not the id of a {noun}", self.findings)
+
+    def _positions(self, table: Table, column: int, ids: Ids, noun: str) -> list[int | None]:
+        position, cells = _position_of(ids), table.columns[column]
+        known: dict[Cell, int | None] = {
+            cell: position.get(ids.resolve(text_of(cell), table.sheet.place, self.findings))
+            for cell in dict.fromkeys(cells)
+        }
+        found = [known[cell] for cell in cells]
+        for record in (record for record, at in enumerate(found) if at is None):
+            if is_total(cells[record]):
+                self.findings.notice(table.at(record), "this is a row of totals, and is ignored")
+            else:
+                message = ids.unknown(text_of(cells[record]), noun, self.findings)
+                self.findings.fault(table.at(record, column), message)
+        return found
+
+    def _once(self, found: dict[int, int | None], place_of: Callable[[int], str]) -> dict[int, int]:
+        """From an id's position to its one row or column."""
+        lines: dict[int, int] = {}
+        for line, position in found.items():
+            if position is not None and lines.setdefault(position, line) != line:
+                self.findings.fault(place_of(line), "this id stands twice; keep one")
+        return lines
+
+    def _costs(self, table: Table, column: int, records: Sequence[int | None]) -> Costs:
+        source = table.columns[column]
+        cells = ["" if record is None else source[record] for record in records]
+        if (plain := self.numbers.read_plain(cells)) is not None:
+            return plain
+        filled = [at for at, cell in enumerate(cells) if not is_blank(cell)]
+        costs: list[float | None] = [None] * len(cells)
+        plain = self.numbers.read_plain([cells[at] for at in filled])
+        for nth, at in enumerate(filled):
+            try:
+                costs[at] = plain[nth] if plain else self.numbers.read(cells[at])
+            except UnfitValueError as error:
+                wordy = not any(map(str.isdigit, text_of(cells[at])))
+                hint = '; write "no lane" where there is none' if wordy else ""
+                self.findings.fault(table.at(records[at] or 0, column), f"{error}{hint}")
+                costs[at] = math.nan
+        return costs
+
+
+def _position_of(ids: Ids) -> dict[str, int]:
+    """A repeated id, which validation refuses, shares the costs of its last bearer."""
+    return {name: position for position, name in enumerate(ids.names) if name}
+
+
+def _each(ids: Ids) -> list[tuple[str, int]]:
+    position = _position_of(ids)
+    return [(name, position.get(name, -1)) for name in ids.names]

@@ -1,0 +1,62 @@
+"""Numbers as people write them."""
+
+import math
+import re
+from functools import cache
+
+_INFINITE = {"inf", "+inf", "infinity", "infinite", "∞", "unlimited", "no limit", "no lane"}
+_CODES = "usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|brl|mxn|sek|nok|dkk|pln|czk|huf|zar|krw|sgd|hkd"
+_SIGNS = "$¢£¥\u20a0-\u20bf\uffe0\uffe1\uffe5\uffe6฿円元"
+CURRENCY = re.compile(rf"(?:us|ca|au|nz|hk|[acrs])\$|[{_SIGNS}]|{_CODES}|(?:kr|s?fr|rs)\.?|zł|kč")
+
+_PLAIN_FORMS = (
+    {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+    | dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), ord(" "))
+    | dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\0"))
+    | {ord("−"): ord("-"), ord("–"): ord("-"), ord("’"): ord("'")}
+)
+
+
+def tidy(text: str) -> str:
+    return (text if text.isascii() else text.translate(_PLAIN_FORMS)).strip().lower()
+
+
+def parse_number(text: str, mark: str) -> float | None:
+    """The number that `text` spells if `mark` is the decimal mark, or None if there is none."""
+    text = tidy(text)
+    if text in _INFINITE:
+        return math.inf
+    match = _grammar(mark).fullmatch(CURRENCY.sub("", text, count=1).strip())
+    if not match or bool(match["open"]) != bool(match["close"]) or _splits_digits(text):
+        return None
+    whole = match["whole"] or ""
+    if match["group"]:
+        whole = whole.replace(match["group"], "")
+    exponent = int(match["exponent"] or 0) - (2 if match["percent"] else 0)
+    value = float(f"{whole or 0}.{match['fraction'] or 0}e{exponent}")
+    return -value if match["open"] or match["minus"] or match["sign"] == "-" else value
+
+
+def _splits_digits(text: str) -> bool:
+    """As the sign does in 12€50."""
+    sign = CURRENCY.search(text)
+    return bool(
+        sign and re.search(r"\d", text[: sign.start()]) and re.search(r"\d", text[sign.end() :])
+    )
+
+
+@cache
+def _grammar(mark: str) -> re.Pattern[str]:
+    separator = "," if mark == "." else "."
+    return re.compile(
+        rf"""'?(?P<open>\()?(?P<sign>[+-])?\ *(?=[{mark}]?\d)
+        (?P<whole>
+            \d+
+            | [1-9]\d{{0,2}} (?P<group>[{separator}\ '])
+              (\d\d(?P=group))* \d{{3}} ((?P=group)\d{{3}})*
+        )?
+        ([{mark}](?P<fraction>\d*))?
+        (e(?P<exponent>[+-]?\d{{1,3}}))?
+        \ *(?P<percent>%)?(?P<minus>-)?(?P<close>\))?""",
+        re.VERBOSE,
+    )

@@ -1,0 +1,1 @@
+"""Filled, annotated problems to start from."""

@@ -1,0 +1,58 @@
+"""Writes a template in any form, with notes wherever the form has a place for them."""
+
+import re
+from dataclasses import replace
+from importlib.resources import files
+from pathlib import Path
+
+import yaml
+
+from stockade.files.formats import YAML_SUFFIXES
+from stockade.files.loading import complete
+from stockade.files.options import ReadOptions
+from stockade.files.saving import write_file
+from stockade.files.tables.layout import NOTES
+from stockade.files.tables.output import Page
+from stockade.files.tables.problem_pages import problem_pages
+from stockade.files.writing import claim, write_pages, write_problem
+from stockade.files.yaml_text import parse_yaml
+
+SYSTEMS = ("supply", "network")
+
+_FOREIGN = {
+    "supply": ("network", "nodes", "arcs", "commodities", "protection.continuous"),
+    "network": ("supply", "facilities", "customers", "costs", "backup_sites", "recovery"),
+}
+
+
+def write_template(system: str, path: Path, *, overwrite: bool) -> None:
+    form = claim(path, overwrite=overwrite)
+    text = _resource(system)
+    problem = complete(parse_yaml(text, path), ReadOptions()).problem
+    if form in YAML_SUFFIXES:
+        write_file(path, text.encode())
+    elif form == ".json":
+        write_problem(problem, path, overwrite=overwrite)
+    else:
+        meanings: dict[str, dict[str, str]] = yaml.safe_load(_resource("meanings"))
+        notes = [
+            (sheet, name, meaning)
+            for sheet, fields in meanings.items()
+            for name, meaning in fields.items()
+            if not (name if sheet == "settings" else sheet).startswith(_FOREIGN[system])
+        ]
+        pages = [_annotated(page, meanings[page.name]) for page in problem_pages(problem)]
+        write_pages([*pages, Page(NOTES, ("sheet", "column or setting", "meaning"), notes)], path)
+
+
+def _annotated(page: Page, meanings: dict[str, str]) -> Page:
+    if page.name == "settings":
+        rows = [[*row, meanings[str(row[0])]] for row in page.rows]
+        return Page(page.name, [*page.titles, "# meaning"], rows)
+    return replace(
+        page, hints={title: meanings[re.sub(r"_\d+$", "", title)] for title in page.titles}
+    )
+
+
+def _resource(name: str) -> str:
+    return (files("stockade.files.templates") / f"{name}.yaml").read_text(encoding="utf-8")
