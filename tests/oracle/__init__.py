@@ -1,0 +1,1 @@
+"""An exhaustive solver to hold the product against. It shares only the dataclasses with it."""

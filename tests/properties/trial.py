@@ -1,0 +1,44 @@
+"""One problem, with the means to question the product and the oracle about it."""
+
+from dataclasses import replace
+
+from stockade.search.run import run
+
+from stockade.model.plan import Plan, Secured
+from stockade.model.problem import Problem
+from stockade.model.request import Request
+from stockade.model.result import Result
+from stockade.search.control import Control
+from tests.properties.dice import Dice
+from tests.properties.executor import ShuffledExecutor
+from tests.properties.judge import Judge
+
+
+class Trial:
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self.problem = problem
+        self.dice = Dice(seed)
+        self.judge = Judge(problem)
+        self.last_request = Request()
+
+    def ask(self, question: Request | None = None, control: Control | None = None) -> Result:
+        """Raises InvalidInputError if the question is refused."""
+        self.last_request = question or Request()
+        executor = ShuffledExecutor(self.problem, self.dice.getrandbits(32))
+        return run(replace(self.last_request, problem=self.problem), executor, control or Control())
+
+    def any_plan(self) -> Plan:
+        plan = self.dice.choice(self.judge.plans)
+        protection, network = self.problem.protection, self.problem.network
+        if not (protection and protection.continuous and network):
+            return plan
+        nodes = [
+            node
+            for node in network.nodes
+            if node.secure_cost is not None and node.id in self.judge.parts.targets(plan)
+        ]
+        wanted = {node.id: (node.capacity or 0.0) * self.dice.random() for node in nodes}
+        price = sum((node.secure_cost or 0.0) * wanted[node.id] for node in nodes)
+        share = 1.0 if protection.budget is None or not price else min(1, protection.budget / price)
+        secured = tuple(Secured(id=name, units=share * units) for name, units in wanted.items())
+        return replace(plan, secured=secured)
