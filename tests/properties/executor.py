@@ -5,7 +5,6 @@ from itertools import count
 from random import Random
 
 from stockade.execution.runner import Runner
-
 from stockade.jobs.messages import Answer, Task
 from stockade.model.problem import Problem
 

@@ -1,0 +1,43 @@
+import math
+
+import pytest
+
+from scripts.bench.enumeration import attacks_in_tree
+from scripts.bench.generation import Generation
+from scripts.bench.measuring import Bench, confirm
+from scripts.bench.problems import KNOWN_OPTIMA, bench_problem, table_10_problem
+from scripts.bench.scale import large
+from stockade import Result, Termination, solve
+from stockade.examples.scattered import scattered_problem
+from stockade.model.validation import validate_problem
+from tests.oracle.exhaustive import Oracle
+
+
+@pytest.mark.parametrize("name", KNOWN_OPTIMA)
+def test_a_benchmark_problem_is_sound(name):
+    assert validate_problem(bench_problem(name)) == []
+
+
+def test_the_peer_proves_the_true_optimum():
+    problem = scattered_problem(8, 4, budget=1340, attacks=2)
+    result = Generation(problem, math.inf).solve()
+    assert result.termination == Termination.OPTIMAL
+    assert result.objective == pytest.approx(Oracle(problem).least_loss, rel=2e-6)
+
+
+def test_the_estimate_of_a_tree_is_near_the_attacks_that_it_prices():
+    problem = table_10_problem(25, 10, 2010, 2)
+    priced = solve(problem, method="enumerate").stats.nodes
+    assert attacks_in_tree(problem, seconds=60) == pytest.approx(priced, rel=0.15)
+
+
+def test_a_section_prints_a_measured_row(capsys):
+    large(Bench(time_limit=60, only="cities-50x20"))
+    name, objective, proof, *costs = capsys.readouterr().out.splitlines()[-1][2:-2].split(" | ")
+    assert (name, objective, proof) == ("cities-50x20-r5", "88,592,192", "optimal")
+    assert all(float(cell.replace(",", "")) > 0 for cell in costs)
+
+
+def test_a_wrong_answer_ends_the_run():
+    with pytest.raises(SystemExit, match="is not in"):
+        confirm(Result(objective=99.0, bound=99.0), 100.0, "a problem")
