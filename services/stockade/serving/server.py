@@ -53,7 +53,7 @@ class Server:
 
     async def start(self, fault: Callable[[], str]) -> None:
         """`fault` says why the process is not ready, or is empty."""
-        self._fault = lambda: "stopping" if self._signalled.is_set() else fault()
+        self._fault: Callable[[], str] = lambda: "stopping" if self._signalled.is_set() else fault()
         doors, loop = self._doors, asyncio.get_running_loop()
         listen = Address(doors.listen.host, self._bind())
         metrics = start_monitor(doors.metrics, self._fault)
@@ -95,4 +95,4 @@ class Server:
         status = states.NOT_SERVING if self._fault() else states.SERVING
         _READY.set(status == states.SERVING)
         for service in ("", *self._services):
-            await self._health.set(service, status)  # type: ignore[no-untyped-call]
+            await self._health.set(service, status)
