@@ -28,10 +28,11 @@ from stockade.model.supply import BackupSite, Congestion, Customer, Facility, Re
 from stockade.model.threat import Attack, AttackSize, RandomFailures, Scenario, ScenarioSet, Threat
 
 if TYPE_CHECKING:
-    from stockade.client import Client
+    from stockade.client import Client, Job, JobState, ServerError
     from stockade.examples import load_example
     from stockade.files.loading import load
     from stockade.files.results import read_result, write_result
+    from stockade.files.writing import write_problem
     from stockade.report.page import write_report
 
 __version__ = "0.1.0"
@@ -39,12 +40,12 @@ __version__ = "0.1.0"
 # fmt: off
 __all__ = [  # noqa: RUF022
     # Questions, and who answers them
-    "solve", "evaluate", "sweep", "rank", "compare", "Local", "Client",
+    "solve", "evaluate", "sweep", "rank", "compare", "Local", "Client", "Job", "JobState",
     # Files
-    "load", "load_example", "read_result", "write_result", "write_report",
+    "load", "load_example", "write_problem", "read_result", "write_result", "write_report",
     # Answers and errors
     "Result", "Termination", "Progress", "Plan", "Protected", "Secured",
-    "StockadeError", "InvalidInputError",
+    "StockadeError", "InvalidInputError", "ServerError",
     # The parts of a problem
     "Problem", "Location", "Supply", "Facility", "Customer", "Congestion", "Recovery", "BackupSite",
     "Network", "Node", "Arc", "ShortestPath", "MaxFlow", "Commodity",
@@ -64,9 +65,13 @@ compare = _here.compare
 # Every process imports this package, so what brings a library with it waits for its first use.
 _LAZY = {
     "Client": "stockade.client",
+    "Job": "stockade.client",
+    "JobState": "stockade.client",
+    "ServerError": "stockade.client",
     "load": "stockade.files.loading",
     "load_example": "stockade.examples",
     "read_result": "stockade.files.results",
+    "write_problem": "stockade.files.writing",
     "write_result": "stockade.files.results",
     "write_report": "stockade.report.page",
 }

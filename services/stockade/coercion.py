@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from enum import StrEnum
 from functools import cache
 from types import UnionType
-from typing import Any, NoReturn, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 from stockade.model.errors import FieldPath, InvalidInputError, Violation
 
@@ -38,7 +38,7 @@ def _coerce(value: Any, kind: Any, path: FieldPath) -> Any:
         return _series(value, get_args(kind)[0], path)
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         if not isinstance(value, kind):
-            _refuse(value, f"a stockade.{kind.__name__}", path)
+            raise _refusal(value, f"a stockade.{kind.__name__}", path)
         fields = _fields(kind).items()
         return kind(**{n: _coerce(getattr(value, n), of, (*path, n)) for n, of in fields})
     if issubclass(kind, StrEnum):
@@ -50,7 +50,7 @@ def _series(value: Any, kind: Any, path: FieldPath) -> tuple[Any, ...]:
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        _refuse(value, "a list", path)
+        raise _refusal(value, "a list", path)
     if value is None:
         return ()
     if isinstance(value, str) or not isinstance(value, Iterable):
@@ -66,7 +66,7 @@ def _member(value: Any, kind: type[StrEnum], path: FieldPath) -> StrEnum:
         if isinstance(value, str) and value.upper() in (member.name, member.value):
             return member
     names = [repr(member.name.lower()) for member in kind if member.name != "UNSPECIFIED"]
-    _refuse(value, " or ".join(names), path)
+    raise _refusal(value, " or ".join(names), path)
 
 
 def _scalar(value: Any, kind: type, path: FieldPath) -> Any:
@@ -82,9 +82,9 @@ def _scalar(value: Any, kind: type, path: FieldPath) -> Any:
     else:
         fits = False
     if not fits:
-        _refuse(value, _WANTED[kind], path)
+        raise _refusal(value, _WANTED[kind], path)
     return kind(plain)
 
 
-def _refuse(value: object, wanted: str, path: FieldPath) -> NoReturn:
-    raise InvalidInputError([Violation(path, "", f"give {wanted}, not {value!r:.60}")])
+def _refusal(value: object, wanted: str, path: FieldPath) -> InvalidInputError:
+    return InvalidInputError([Violation(path, "", f"give {wanted}, not {value!r:.60}")])

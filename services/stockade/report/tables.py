@@ -1,0 +1,169 @@
+"""The tables about one plan and its worst disruption, as text in rows."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from stockade.model.outcome import Load, Outcome
+from stockade.model.result import Criterion, Measure, Result
+from stockade.report import terms
+from stockade.report.words import capitalized, counted, number, percent
+
+COST_PARTS: dict[str, Callable[[Outcome], float]] = {
+    "Transport": lambda outcome: outcome.transport_cost,
+    "Lost sales": lambda outcome: outcome.lost_sales_cost,
+    "Congestion": lambda outcome: outcome.congestion_cost,
+    "Recovery": lambda outcome: outcome.recovery_cost,
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    # "<" or ">" for each column.
+    align: str
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    # For each row, a share from 0 to 1 that a page draws as a bar.
+    bars: Sequence[float] = ()
+
+    def first(self, most: int) -> "Table":
+        if len(self.rows) <= most:
+            return self
+        rest = f"And {counted(len(self.rows) - most, 'more row')}; --output saves them all."
+        note = f"{self.note} {rest}".strip()
+        return replace(self, rows=self.rows[:most], bars=self.bars[:most], note=note)
+
+    def without_blank_columns(self) -> "Table":
+        kept = [at for at in range(len(self.header)) if any(row[at] for row in self.rows)]
+        return replace(
+            self,
+            header=[self.header[at] for at in kept],
+            align="".join(self.align[at] for at in kept),
+            rows=[[row[at] for at in kept] for row in self.rows],
+        )
+
+
+def outcomes(result: Result) -> dict[str, Outcome]:
+    """The undisrupted and the disrupted outcome, as far as they are known, by name."""
+    worst = result.worst_case
+    if result.setting.criterion is Criterion.NO_THREAT:
+        named = {"No disruption": worst or result.normal}
+    else:
+        named = {"No disruption": result.normal, capitalized(terms.disruption_name(result)): worst}
+    return {name: outcome for name, outcome in named.items() if outcome}
+
+
+def plan_table(result: Result) -> Table:
+    plan = result.plan
+    protected = {item.id: item for item in plan.protect}
+    secured = {item.id: number(item.units) for item in plan.secured}
+    opened = set(plan.open)
+    rows = [
+        (
+            id,
+            "open" if id in opened else "",
+            protected[id].level if id in protected else "",
+            number(protected[id].cost) if id in protected else "",
+            secured.get(id, ""),
+        )
+        for id in dict.fromkeys((*plan.open, *protected, *secured))
+    ]
+    header = ("Asset", "Design", "Protection level", "Level's cost", "Secured units")
+    return Table("The plan", header, "<<<>>", rows).without_blank_columns()
+
+
+def cost_table(result: Result) -> Table:
+    named = outcomes(result)
+    shown = list(named.values())
+    total = capitalized(terms.measure_name(result))
+    lines: dict[str, Sequence[float | None]] = {total: [outcome.cost for outcome in shown]}
+    if result.setting.measure is Measure.COST:
+        parts = {name: list(map(part, shown)) for name, part in COST_PARTS.items()}
+        lines = {
+            **{name: costs for name, costs in parts.items() if any(costs)},
+            "Operating cost": lines[total],
+            "Units served": [outcome.units_served for outcome in shown],
+            "Units lost": [outcome.units_lost for outcome in shown],
+            "Mean distance": [outcome.mean_distance for outcome in shown],
+            "Largest load / smallest": [outcome.flow_ratio for outcome in shown],
+        }
+    rows = [
+        (name, *("" if value is None else number(value) for value in values))
+        for name, values in lines.items()
+        if any(value is not None for value in values)
+    ]
+    title = "Cost split" if result.setting.measure is Measure.COST else total
+    return Table(title, ("", *named), "<" + ">" * len(named), rows)
+
+
+def moves_table(result: Result) -> Table:
+    redesign = result.worst_case.redesign if result.worst_case else None
+    opened = redesign.backup_sites if redesign else ()
+    rows = [
+        (
+            move.source,
+            move.target + (" (opens)" if move.target in opened else ""),
+            number(move.capacity),
+            number(move.cost),
+        )
+        for move in (redesign.moves if redesign else ())
+    ]
+    return Table("Recovery plan", ("Move from", "To", "Capacity", "Moving cost"), "<<>>", rows)
+
+
+def period_table(outcome: Outcome) -> Table:
+    rows = [
+        (str(count), number(period.served), number(period.lost), number(period.cost))
+        for count, period in enumerate(outcome.periods, 1)
+    ]
+    header = ("Period", "Served", "Lost", "Cost")
+    return Table("Recovery by period", header, "<>>>", rows if len(rows) > 1 else [])
+
+
+def load_table(result: Result) -> Table:
+    named = outcomes(result)
+    units = [{load.id: sum(load.units) for load in each.loads} for each in named.values()]
+    last = next(reversed(named.values()), Outcome())
+    loads = {load.id: load for load in last.loads}
+    notes = {item.id: "protected" for item in result.plan.protect}
+    notes |= {id: f"{notes[id]}, hit" if id in notes else "hit" for id in last.failed}
+    ids = list(dict.fromkeys(id for by_id in units for id in by_id))
+    ids.sort(key=lambda id: (id not in notes, -max(by_id.get(id, 0) for by_id in units)))
+    uses = [_use(loads.get(id)) for id in ids]
+    rows = [
+        (
+            f"{id} ({notes[id]})" if id in notes else id,
+            *(number(by_id.get(id, 0)) for by_id in units),
+            "" if use is None else percent(use),
+        )
+        for id, use in zip(ids, uses, strict=True)
+    ]
+    limited = any(use is not None for use in uses)
+    return Table(
+        "Loads",
+        ("Site", *named, "Capacity used"),
+        "<" + ">" * (len(named) + 1),
+        rows,
+        note="Units over all periods." if len(last.periods) > 1 else "",
+        bars=[min(1.0, use or 0.0) for use in uses] if limited else (),
+    ).without_blank_columns()
+
+
+def shortage_table(outcome: Outcome) -> Table:
+    short = sorted(((sum(item.units), item.id) for item in outcome.shortages), reverse=True)
+    rows = [(id, number(units)) for units, id in short]
+    bars = shares([units for units, _ in short])
+    return Table("Who goes short", ("Customer", "Units lost"), "<>", rows, bars=bars)
+
+
+def shares(values: Sequence[float]) -> list[float]:
+    """Each value as a share of the largest finite one."""
+    largest = max(filter(math.isfinite, values), default=0.0)
+    return [min(1.0, max(0.0, value / largest)) if largest > 0 else 0.0 for value in values]
+
+
+def _use(load: Load | None) -> float | None:
+    capacity = sum(load.capacity) if load else 0
+    return sum(load.units) / capacity if load and 0 < capacity < math.inf else None

@@ -1,0 +1,94 @@
+"""What a result's quantities and plans are called."""
+
+from stockade.model.plan import Plan, Protected
+from stockade.model.result import Criterion, Measure, Question, Result, SweepPoint, Termination
+from stockade.report.words import counted, listed, number
+
+_MEASURES = {
+    Measure.UNCOVERED_DEMAND: "uncovered demand",
+    Measure.PATH_COST: "path cost",
+    Measure.FLOW: "flow",
+}
+_CRITERIA = {
+    Criterion.WORST_ATTACK: "worst-case {}",
+    Criterion.WORST_CASE: "worst-case {}",
+    Criterion.EXPECTED: "expected {}",
+    Criterion.REGRET: "largest regret",
+    Criterion.RELATIVE_REGRET: "largest relative regret",
+    Criterion.CVAR: "tail {} (CVaR)",
+}
+_STATUSES = {
+    Termination.OPTIMAL: "optimal",
+    Termination.LIMIT: "stopped early",
+    Termination.HEURISTIC: "heuristic",
+    Termination.ESTIMATED: "estimated",
+    Termination.INFEASIBLE: "infeasible",
+}
+
+
+def measure_name(result: Result) -> str:
+    return _MEASURES.get(result.setting.measure, "cost")
+
+
+def objective_name(result: Result) -> str:
+    measure = measure_name(result)
+    if result.enumeration:
+        return f"{measure} of the tree's attack"
+    if result.setting.criterion is Criterion.WORST_ATTACK and result.scenarios:
+        return f"mean worst-case {measure}"
+    return _CRITERIA.get(result.setting.criterion, "{}").format(measure)
+
+
+def disruption_name(result: Result) -> str:
+    """What `result.worst_case` is the outcome of."""
+    if result.setting.criterion is Criterion.GIVEN_DISRUPTION:
+        return "disruption"
+    if result.enumeration:
+        return "tree's attack"
+    name = (
+        "worst attack" if result.setting.criterion is Criterion.WORST_ATTACK else "worst scenario"
+    )
+    proved = result.termination in (Termination.OPTIMAL, Termination.INFEASIBLE)
+    return name if proved else f"{name} found"
+
+
+def status_name(termination: Termination) -> str:
+    return _STATUSES.get(termination, "unknown")
+
+
+def plan_is_given(result: Result) -> bool:
+    return result.setting.question in (Question.EVALUATE, Question.RANK)
+
+
+def plan_steps(plan: Plan, most: int = 8) -> list[tuple[str, str]]:
+    """Each verb of the plan with its objects, such as ("open", "A and B")."""
+    steps = (
+        ("open", plan.open),
+        ("protect", [_protected_name(item) for item in plan.protect]),
+        ("secure", [f"{counted(item.units, 'unit')} at {item.id}" for item in plan.secured]),
+    )
+    return [(verb, listed(names, most)) for verb, names in steps if names]
+
+
+def plan_name(plan: Plan, most: int = 12) -> str:
+    """For a table's cell."""
+    steps = plan_steps(plan, most)
+    if [verb for verb, _ in steps] == ["protect"]:
+        return steps[0][1]
+    return "; ".join(" ".join(step) for step in steps) or "nothing"
+
+
+def swept_values(point: SweepPoint) -> dict[str, str]:
+    """The point's settings, by the name of each."""
+    curve = point.congestion
+    values = {
+        "attacks": None if point.attacks is None else number(point.attacks),
+        "congestion": curve and f"{number(curve.weight)} × flow^{number(curve.exponent)}",
+        "normal weight": None if point.normal_weight is None else number(point.normal_weight),
+        "budget": None if point.budget is None else number(point.budget),
+    }
+    return {name: value for name, value in values.items() if value}
+
+
+def _protected_name(item: Protected) -> str:
+    return item.id if item.level in ("", "harden") else f"{item.id} (level {item.level})"
