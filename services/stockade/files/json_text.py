@@ -38,8 +38,6 @@ def _explain(error: json.JSONDecodeError) -> str:
         return "remove the comma before the closing bracket"
     if after.startswith(("//", "/*", "#")):
         return "JSON has no comments; remove this one, or use YAML"
-    if after.startswith("```"):
-        return "remove the ``` lines around it"
     if after[0].isspace() and not after[0].isascii():
         return "replace this no-break space with a plain one"
     if after[0] in "'“”\u2018’":

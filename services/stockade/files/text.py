@@ -46,11 +46,16 @@ def decode(
             texts[path] = _legacy(path, texts[path], code_page)
         if not encoding:
             notices.append(_guessed(legacy[0], texts[legacy[0]], code_page))
-    # DOS programs end a file with Ctrl-Z.
-    return {
-        path: text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-        for path, text in texts.items()
-    }
+    return {path: _unwrapped(text) for path, text in texts.items()}
+
+
+def _unwrapped(text: str) -> str:
+    """Without DOS's closing Ctrl-Z, or the fence that comes with text copied from a page."""
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    fence = re.match(r"```\w*(?=\n)", text)
+    if fence and text.rstrip().endswith("\n```"):
+        return text.rstrip()[fence.end() : -3]
+    return text
 
 
 def _unicode(path: Path, data: bytes) -> str:

@@ -133,8 +133,6 @@ def parse_yaml(text: str, path: Path) -> Draft:
 def _explain(error: yaml.MarkedYAMLError, line: str) -> str:
     if re.match(r" *\t", line):
         return "indent with spaces, not tabs"
-    if "```" in line:
-        return "remove the ``` lines around it"
     return f"{error.problem}; check the indentation, and put text that holds : or # in quotes"
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from stockade.files.decoding import Document
-from stockade.files.faults import and_more, quoted
+from stockade.files.faults import and_more, printable, quoted
 from stockade.files.tables.findings import Findings
 from stockade.files.tables.lanes import Costs, Lanes
 from stockade.files.tables.layout import ENTITIES
@@ -46,7 +46,7 @@ class _Sharing:
         gaps, first_gap, priced = 0, (0, 0), set()
         for position, (owner, costs) in enumerate(zip(owners, rows, strict=True)):
             path: FieldPath = (*layout.path, position, "unit_costs")
-            entity = f"{layout.noun} {owner.get('id', '')}"
+            entity = f"{layout.noun} {printable(owner.get('id', ''))}"
             missing = costs.count(None)
             if missing == len(costs):
                 if not self._by_distance and "unit_costs" not in owner:

@@ -72,7 +72,11 @@ def _sheet(name: str, text: str, path: Path) -> Sheet:
     if declared := re.match(r'"?sep=([^\w"\n])"?[^\w\n]*(?=\n)', text, re.I):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fitness(text, candidate))
+        fitness = {candidate: _fitness(text, candidate) for candidate in _SEPARATORS}
+        separator = max(fitness, key=fitness.__getitem__)
+        if name in ENTITIES and not fitness[separator][0]:
+            # No separator parts a header, so this is a list of ids, which may hold any of them.
+            separator = "\t"
     return Sheet(name, place, _rows(text, separator, place), separator)
 
 

@@ -5,17 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
-from stockade.files.faults import quoted
+from stockade.files.faults import printable, quoted
 from stockade.files.scalars import UnfitValueError
 from stockade.files.tables.cells import Cell, Spoilt, text_of
 from stockade.files.tables.findings import Findings
-from stockade.files.tables.numbers import CURRENCY, parse_number, tidy
+from stockade.files.tables.numbers import CURRENCY, parse_column, parse_number, shapes_of, tidy
 from stockade.files.tables.sheet import Sheet
 
-# Numbers that differ only in their non-zero digits read alike, so a million have few shapes.
-_SHAPE = str.maketrans("12345678", "9" * 8)
 _NAMES = {".": "point", ",": "comma"}
-_PLAIN = {mark: re.compile(rf"[0-9{mark}\0 ]*") for mark in _NAMES}
 
 
 @dataclass
@@ -32,8 +29,7 @@ class Evidence:
 def gather(columns: Iterable[Sequence[Cell]]) -> Evidence:
     evidence = Evidence()
     for cells in columns:
-        text = "\0".join([cell for cell in cells if type(cell) is str])
-        shapes = {tidy(shape) for shape in set(text.translate(_SHAPE).split("\0"))}
+        shapes = set(map(tidy, shapes_of([cell for cell in cells if type(cell) is str])))
         doubtful = set()
         for shape in shapes:
             readings = {mark: parse_number(shape, mark) for mark in _NAMES}
@@ -45,7 +41,7 @@ def gather(columns: Iterable[Sequence[Cell]]) -> Evidence:
             if fitting:
                 evidence.currencies.update(CURRENCY.findall(shape))
         evidence.doubtful |= doubtful
-        evidence.looks_grouped |= bool(doubtful and shapes & {"900", "909", "990", "999"})
+        evidence.looks_grouped |= bool(doubtful) and "999" in shapes
     return evidence
 
 
@@ -72,24 +68,17 @@ class NumberReader:
         if len(own.marks) > 1:
             findings.notice(sheet.place, "has both decimal points and decimal commas; check them")
         if len(own.currencies) > 1:
-            signs = " and ".join(sorted(own.currencies)).upper()
+            signs = " and ".join(sorted(map(str.upper, own.currencies)))
             findings.notice(sheet.place, f"has amounts in {signs}, which are not converted")
 
     def read_plain(self, cells: Sequence[Cell]) -> list[float] | None:
-        """The quick way through a column of bare digits. None if a cell needs `read`."""
+        """The quick way through a column of like numbers. None if a cell needs `read`."""
         kinds = set(map(type, cells))
         if kinds <= {float, int}:
             return list(map(float, cast("Sequence[float]", cells)))
         if kinds != {str} or not (self._quick or (self._doubt_told and self._mark)):
             return None
-        text = "\0".join(cast("Sequence[str]", cells))
-        if not _PLAIN[self._mark or "."].fullmatch(re.sub("Infinity|inf", "0", text)):
-            return None
-        try:
-            numbers = list(map(float, text.replace(",", ".").split("\0")))
-        except ValueError:
-            return None
-        return numbers if len(numbers) == len(cells) else None
+        return parse_column(cast("Sequence[str]", cells), self._mark or ".")
 
     def read(self, cell: Cell) -> float:
         if isinstance(cell, Spoilt):
@@ -101,6 +90,8 @@ class NumberReader:
             return value
         readings = {mark: parse_number(text, mark) for mark in _NAMES}
         values = {value for value in readings.values() if value is not None}
+        if not values and re.fullmatch(r"#[^#]+[!?]|#N/?[AVD]", text):
+            raise UnfitValueError(f"holds the error {printable(text)}; mend its formula")
         if not values:
             unit = ", without a word or unit" if re.search(r"\d.*[^\W\d]|[^\W\d].*\d", text) else ""
             raise UnfitValueError(f"must be a number{unit}, not {quoted(text)}")

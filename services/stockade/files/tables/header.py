@@ -38,7 +38,7 @@ class Records:
     def cells(self, name: str) -> Sequence[Cell]:
         if name not in self.found:
             return [""] * len(self.table.rows)
-        return self.table.columns[self.found[name][0]]
+        return self.table.columns[min(self.found[name].values())]
 
     def numeric(self) -> Iterator[Sequence[Cell]]:
         for name, positions in self.found.items():
@@ -94,7 +94,10 @@ def find_records(sheet: Sheet, layout: Layout, findings: Findings) -> Records | 
     records.table.note_unused(unused, f"is not a column of {layout.sheet}", findings)
     if any(name not in records.found for name in missing):
         return None
-    _drop_units(records, findings)
+    key = layout.required[0]
+    amounts = list(records.numeric()) or [records.cells("value")]
+    ids = records.cells(key if layout.columns[key].field.kind is str else "id")
+    records.table.drop_units(ids, amounts, findings)
     _drop_total(records, findings)
     return records
 
@@ -136,18 +139,6 @@ def _assign(records: Records, findings: Findings) -> list[int]:
             findings.ruin(table.header_at(positions[numbers[-1]]), message)
     used = {column for positions in records.found.values() for column in positions.values()}
     return [column for column in range(len(table.titles)) if column not in used]
-
-
-def _drop_units(records: Records, findings: Findings) -> None:
-    """A first row without an id or a digit, such as ",tonnes,EUR"."""
-    table = records.table
-    if len(table.rows) < 2 or not (units := [text_of(cells[0]) for cells in records.numeric()]):
-        return
-    key = text_of(table.columns[min(records.found[records.layout.required[0]].values())][0])
-    wordy = any(units) and not any(re.search(r"\d", unit) for unit in units)
-    if wordy and (not key or _UNIT.fullmatch(key)):
-        findings.notice(table.at(0), "this is taken for a row of units, and is ignored")
-        table.drop(0)
 
 
 def _drop_total(records: Records, findings: Findings) -> None:

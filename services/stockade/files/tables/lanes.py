@@ -16,6 +16,8 @@ from stockade.files.tables.sheet import Table
 
 Costs = Sequence[float | None]
 
+_NO_LANE = {"no lane", "Infinity", "inf"}
+
 
 @dataclass(frozen=True)
 class Lanes:
@@ -130,8 +132,8 @@ class LaneReader:
         cells = ["" if record is None else source[record] for record in records]
         if (plain := self.numbers.read_plain(cells)) is not None:
             return plain
-        filled = [at for at, cell in enumerate(cells) if not is_blank(cell)]
-        costs: list[float | None] = [None] * len(cells)
+        costs: list[float | None] = [math.inf if cell in _NO_LANE else None for cell in cells]
+        filled = [at for at, cell in enumerate(cells) if not costs[at] and not is_blank(cell)]
         plain = self.numbers.read_plain([cells[at] for at in filled])
         for nth, at in enumerate(filled):
             try:

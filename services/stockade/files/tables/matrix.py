@@ -58,6 +58,7 @@ def find_matrix(sheet: Sheet, customers: Ids, sites: Ids, findings: Findings) ->
         for column, title in enumerate(table.titles)
         if column != fit.labels and across.find(title)
     }
+    table.drop_units(table.columns[fit.labels], [table.columns[at] for at in named], findings)
     return Matrix(table, fit.labels, named, customers_down)
 
 

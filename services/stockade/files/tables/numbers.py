@@ -2,7 +2,9 @@
 
 import math
 import re
-from functools import cache
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache, lru_cache
 
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "∞", "unlimited", "no limit", "no lane"}
 _CODES = "usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|brl|mxn|sek|nok|dkk|pln|czk|huf|zar|krw|sgd|hkd"
@@ -15,12 +17,15 @@ _PLAIN_FORMS = (
     | dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\0"))
     | {ord("−"): ord("-"), ord("–"): ord("-"), ord("’"): ord("'")}
 )
+_LEADING_ZERO = re.compile(rb"0(?<![\d.,]0)")
+_SHAPE = bytes.maketrans(b"\xff012345678", b"0" + b"9" * 9)
 
 
 def tidy(text: str) -> str:
     return (text if text.isascii() else text.translate(_PLAIN_FORMS)).strip().lower()
 
 
+@lru_cache(maxsize=1024)
 def parse_number(text: str, mark: str) -> float | None:
     """The number that `text` spells if `mark` is the decimal mark, or None if there is none."""
     text = tidy(text)
@@ -35,6 +40,32 @@ def parse_number(text: str, mark: str) -> float | None:
     exponent = int(match["exponent"] or 0) - (2 if match["percent"] else 0)
     value = float(f"{whole or 0}.{match['fraction'] or 0}e{exponent}")
     return -value if match["open"] or match["minus"] or match["sign"] == "-" else value
+
+
+def shapes_of(cells: Sequence[str]) -> set[str]:
+    """The cells with 9 for every digit but a leading 0. A million numbers have few shapes."""
+    data = _LEADING_ZERO.sub(b"\xff", "\0".join(cells).encode(errors="replace"))
+    return {shape.decode() for shape in set(data.translate(_SHAPE).split(b"\0"))}
+
+
+def parse_column(cells: Sequence[str], mark: str) -> list[float] | None:
+    """All cells at once, if dropping their decoration reads each shape as `parse_number` does."""
+    shapes = list(shapes_of(cells))
+    wanted = [parse_number(shape, mark) for shape in shapes]
+    decoration = set("".join(shapes)) - {"0", "9", mark}
+    for dropped in (set(), decoration):
+        with suppress(ValueError):
+            if _bare(shapes, dropped, mark) == wanted:
+                numbers = _bare(cells, dropped, mark)
+                return numbers if len(numbers) == len(cells) else None
+    return None
+
+
+def _bare(cells: Sequence[str], dropped: set[str], mark: str) -> list[float]:
+    text = "\0".join(cells)
+    for char in dropped:
+        text = text.replace(char, "")
+    return list(map(float, text.replace(mark, ".").split("\0")))
 
 
 def _splits_digits(text: str) -> bool:

@@ -149,7 +149,7 @@ def _complete_supply(supply: Document, sheets: Mapping[str, Sheet], findings: Fi
         supply["periods"] = periods
         findings.notice(findings.place, f"supply.periods is not set, and is read as {periods}")
     priced = "costs" in sheets or any("unit_costs" in one for one in customers)
-    if customers and not priced and "cost_per_km" not in supply:
+    if customers and () not in findings.stand_ins and not priced and "cost_per_km" not in supply:
         message = "has no sheet costs; add it, or set supply.cost_per_km and give locations"
         findings.fault(findings.place, message)
         findings.stand_ins.update(

@@ -1,6 +1,6 @@
 """Rows of cells as a file holds them, and the table that lies among them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -47,6 +47,16 @@ class Table:
         del self.rows[record]
         self.columns = [(*cells[:record], *cells[record + 1 :]) for cells in self.columns]
 
+    def drop_units(
+        self, names: Sequence[Cell], amounts: Iterable[Sequence[Cell]], findings: Findings
+    ) -> None:
+        """Drops a first row with neither a name nor a digit, such as ",tonnes,EUR"."""
+        if len(self.rows) > 1 and is_blank(names[0]):
+            units = "".join(text_of(cells[0]) for cells in amounts)
+            if units and not any(map(str.isdigit, units)):
+                findings.notice(self.at(0), "this is taken for a row of units, and is ignored")
+                self.drop(0)
+
     def note_unused(self, columns: Sequence[int], reason: str, findings: Findings) -> None:
         """A title that starts with # marks a column of notes, which needs no notice."""
         unused = [
@@ -88,6 +98,14 @@ def table_below(sheet: Sheet, header_row: int, findings: Findings) -> Table:
                 f"put quotes around a name or number that holds {quoted(sheet.separator)}",
             )
         rows.append(position)
+    longer = [row for row in rows if len(sheet.rows[row]) > len(header)]
+    if (
+        longer
+        and len(longer) < len(rows)
+        and not _count_filled(sheet.rows[longer[0]][len(header) :])
+    ):
+        message = f"has more cells than the header; does a value hold {quoted(sheet.separator)}?"
+        findings.notice(sheet.at(longer[0]), message)
     cells = zip_longest(header, *(sheet.rows[row] for row in rows), fillvalue="")
     columns: list[Sequence[Cell]] = [column[1:] for column, _ in zip(cells, header, strict=False)]
     return Table(sheet, header_row, [text_of(title) for title in header], rows, columns)

@@ -8,6 +8,7 @@ from stockade.files.schema import Field
 from stockade.files.tables.cells import Cell, Spoilt, key_of, text_of
 from stockade.files.tables.decimals import NumberReader
 from stockade.files.tables.findings import Findings
+from stockade.files.tables.numbers import tidy
 from stockade.files.tables.references import Ids
 
 # These words leave a field out on purpose, which an empty cell may not mean.
@@ -38,7 +39,7 @@ class Values:
             raise UnfitValueError(cell.reason)
         if field.kind is str:
             return self._text(text_of(cell), field)
-        word = cell.strip().lower() if isinstance(cell, str) else ""
+        word = tidy(cell).strip("\0") if isinstance(cell, str) else ""
         if word == DEFAULT:
             return None
         if field.kind not in (float, int):

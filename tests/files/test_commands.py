@@ -1,0 +1,66 @@
+from importlib.resources import files
+
+import pytest
+import yaml
+from openpyxl import load_workbook
+
+from stockade.cli.main import main
+from stockade.files.tables.layout import ENTITIES, leaves_of
+from stockade.model.problem import Problem
+from tests.files.support import DATA, SUPPLY, folder, problem
+
+
+@pytest.mark.parametrize("system", ["supply", "network"])
+def test_a_template_is_one_spotless_problem_in_every_form(tmp_path, capsys, system):
+    paths = [tmp_path / name for name in ("p.xlsx", "p", "p.yaml", "p.json")]
+    for path in paths:
+        assert main(["init", str(path), "--system", system]) == 0
+        capsys.readouterr()
+        assert main(["check", str(path), "--strict"]) == 0
+        assert capsys.readouterr().err == ""
+    assert len({problem(path) for path in paths}) == 1
+
+
+def test_the_workbook_template_is_annotated_and_not_overwritten(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert [main(["init"]), main(["init"]), main(["init", "--force"])] == [0, 2, 0]
+    book = load_workbook("problem.xlsx")
+    assert "per period" in book["facilities"]["B1"].comment.text
+    assert "notes" in book.sheetnames
+
+
+def test_the_notes_explain_every_column_and_setting():
+    text = (files("stockade.files.templates") / "meanings.yaml").read_text(encoding="utf-8")
+    meanings = yaml.safe_load(text)
+    for sheet, layout in ENTITIES.items():
+        assert set(meanings[sheet]) == set(layout.columns) - {"unit_costs"}
+    settings = {".".join(one.path): one.field.is_message for one in leaves_of(Problem)}
+    assert {name for name, group in settings.items() if not group} <= set(meanings["settings"])
+    assert set(meanings["settings"]) <= set(settings)
+
+
+def test_convert_through_every_form(tmp_path):
+    source = DATA / "spreadsheet-export"
+    for name in ("a.xlsx", "b.yaml", "c", "d.json"):
+        assert main(["convert", str(source), str(tmp_path / name)]) == 0
+        source = tmp_path / name
+    assert problem(source) == problem(DATA / "spreadsheet-export")
+
+
+def test_check_lists_all_faults_and_exits_2(tmp_path, capsys):
+    folder(tmp_path, customers="id,demand\nx,\ny,lots\nz,-1")
+    assert main(["check", str(tmp_path)]) == 2
+    out, err = capsys.readouterr()
+    assert [line.split(", ")[1] for line in err.splitlines()] == ["row 3", "row 2", "row 4"]
+    assert "3 errors" in out
+
+
+def test_a_warning_fails_only_a_strict_check(tmp_path, capsys):
+    folder(
+        tmp_path, settings=SUPPLY["settings"].replace("protection.budget,1", "protection.budget,0")
+    )
+    assert main(["check", str(tmp_path)]) == 0
+    out, err = capsys.readouterr()
+    assert "buys nothing" in err
+    assert out.endswith("is valid: 2 facilities, 3 customers, 1 period (1 warning).\n")
+    assert main(["check", str(tmp_path), "--strict"]) == 2
