@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stockade.cli.flags import Flags
-from stockade.cli.output import destinations
 from stockade.cli.terminal import say
 from stockade.model.request import Request
 from stockade.wire.settings import bad_setting, read_token
@@ -55,7 +54,7 @@ def connect(args: argparse.Namespace) -> "Client":
 def detach(request: Request, args: argparse.Namespace) -> int:
     if not args.server:
         raise bad_setting("--detach", "needs --server HOST:PORT")
-    if name := next(iter(destinations(args)), None):
+    if name := next((name for name in ("output", "report", "tree") if getattr(args, name, None)), ""):
         advice = "has no result to write with --detach; give it to: stockade jobs watch ID"
         raise bad_setting(f"--{name}", advice)
     with connect(args) as client:
