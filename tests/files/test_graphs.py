@@ -84,6 +84,7 @@ def test_no_flow_crosses_a_tntp_zone(tmp_path):
     arcs = [(arc.tail, arc.head, arc.immune) for arc in network.arcs]
     assert arcs == [("1", "2 arrivals", True), ("2", "3", True), ("3", "4", False)]
     assert network.commodities[0].sink == "2 arrivals"
+    assert "has zones" in fault(path, sources=("1",), sinks=("4",), two_way=True)
 
 
 def test_an_arc_table_alone_is_a_network(tmp_path):

@@ -187,3 +187,10 @@ def test_hidden_and_lock_files_are_passed_over(tmp_path):
 
 def test_one_sheet_alone_points_to_its_folder(tmp_path):
     assert "give its folder" in fault(folder(tmp_path) / "customers.csv")
+
+
+@pytest.mark.parametrize("pattern", ["plan-{}", "Plan 2027 - {}", "{}-Table 1", "01_{}"])
+def test_files_named_as_spreadsheets_export_them(tmp_path, pattern):
+    exported = folder(tmp_path / "a", {pattern.format(name): text for name, text in SUPPLY.items()})
+    assert problem(exported) == problem(folder(tmp_path / "b"))
+    assert notices(exported) == ""

@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from tests.files.support import fault, folder, notices, problem, workbook, write
+from tests.files.support import DATA, fault, folder, notices, problem, workbook, write
 
 
 def save(book, tmp_path):
@@ -79,3 +79,8 @@ def test_a_stray_cell_that_would_exhaust_memory_is_named(tmp_path):
 def test_a_file_cut_short(tmp_path):
     data = save(workbook(), tmp_path).read_bytes()
     assert "cannot be read as a workbook" in fault(write(tmp_path / "cut.xlsx", data[:2000]))
+
+
+def test_an_open_document_spreadsheet():
+    assert problem(DATA / "depots.ods") == problem(DATA / "v1/problems/depots.json")
+    assert "a cell with an error reads as empty" in notices(DATA / "depots.ods")

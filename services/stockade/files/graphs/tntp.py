@@ -107,6 +107,9 @@ def _close_zones(graph: Graph, first_through: int, options: ReadOptions) -> None
     zones = {name for name in graph.nodes if 0 < int(name) < first_through}
     if not zones:
         return
+    if options.two_way or options.undirected:
+        message = "has zones, which two-way links would open to through traffic; drop the option"
+        raise refusal(graph.path, message)
     for arc in graph.network["arcs"]:
         if arc["tail"] in zones or arc["head"] in zones:
             arc["immune"] = True

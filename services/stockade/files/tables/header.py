@@ -14,7 +14,7 @@ from stockade.files.tables.layout import Layout
 from stockade.files.tables.numbers import parse_number
 from stockade.files.tables.sheet import TOP_ROWS, Sheet, Table, table_below
 
-_UNIT = re.compile(r"\s*(\(\D.*\)|\[\D.*\])$")
+_UNIT = re.compile(r"\s*[(\[](?!\d+.$).+[)\]]$")
 _NUMBER = re.compile(r"(?:period|week|month|year|p|t)?(\d+)")
 _MISSPELT = 0.8
 

@@ -1,7 +1,7 @@
 """Picks a problem's sheets out of a workbook or a folder, by their names."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from stockade.files.schema import nearest
 from stockade.files.tables.findings import Findings
@@ -12,29 +12,33 @@ _MISSPELT = 0.8
 
 def choose_sheets(places: Mapping[str, str], findings: Findings) -> dict[str, str]:
     """From each name found and its place, to each sheet and the key of `places` that holds it."""
+    stems = _stems(places)
+    named = {name: found for name, stem in stems.items() if (found := sheet_named(stem))}
+    exact = {sheet for sheet, is_exact in named.values() if is_exact}
     chosen: dict[str, str] = {}
-    exact: set[str] = set()
-    named = {name: sheet_named(_stem(name)) for name in places}
-    for name in sorted(places, key=lambda name: not (named[name] or ("", False))[1]):
-        match named[name]:
-            case (sheet, is_exact) if sheet not in chosen:
-                chosen[sheet] = name
-                exact.update([sheet] * is_exact)
-            case (sheet, is_exact) if is_exact or sheet not in exact:
-                findings.ruin(places[name], f"is a second sheet of {sheet}; keep one")
-    for name, place in places.items():
-        stem = _stem(name)
+    for name, (sheet, is_exact) in named.items():
+        if not is_exact and sheet in exact:
+            continue
+        if chosen.setdefault(sheet, name) != name:
+            findings.ruin(places[name], f"is a second sheet of {sheet}; keep one")
+        elif exact and not is_exact:
+            findings.notice(places[name], f"is read as the sheet {sheet}")
+    absent = [sheet for sheet in SHEETS if sheet not in chosen]
+    for name, stem in stems.items():
         if name in chosen.values() or stem.startswith("#") or stem.lower() in (NOTES, "readme"):
             continue
-        absent = [sheet for sheet in SHEETS if sheet not in chosen]
         if meant := nearest(stem, absent, _MISSPELT):
-            findings.ruin(
-                place, f"unknown sheet; did you mean {meant}? If not, start its name with #"
-            )
+            message = f"unknown sheet; did you mean {meant}? If not, start its name with #"
+            findings.ruin(places[name], message)
         else:
-            findings.notice(place, f"is ignored; the sheets are {', '.join(SHEETS)}")
+            findings.notice(places[name], f"is ignored; the sheets are {', '.join(SHEETS)}")
     return chosen
 
 
-def _stem(name: str) -> str:
-    return re.sub(r"\.(csv|tsv|tab|txt)$", "", name.strip(), flags=re.I)
+def _stems(names: Collection[str]) -> dict[str, str]:
+    """Without suffixes, or the workbook's name that an export of all sheets puts first."""
+    stems = {name: re.sub(r"(?i)\.(csv|tsv|tab|txt)$", "", name.strip()) for name in names}
+    mains = (re.fullmatch(r"(?i)(|.*[-_. ])(facilities|arcs)", stem) for stem in stems.values())
+    prefixes = {main[1] for main in mains if main}
+    prefix = prefixes.pop() if len(prefixes) == 1 else ""
+    return {name: stem.removeprefix(prefix) for name, stem in stems.items()}
