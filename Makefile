@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: setup demo test check format proto lock cluster reproduce bench soak
+.PHONY: setup demo test check format proto lock cluster reproduce bench soak scale-out
 
 setup: $(READY)
 
@@ -49,3 +49,6 @@ bench: $(READY)
 
 soak: $(READY)
 	$(BIN)/python -m scripts.soak
+
+scale-out: $(READY)
+	$(BIN)/python -m scripts.scale_out

@@ -22,19 +22,51 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from stockade.v1 import outcome_pb2 as stockade_dot_v1_dot_outcome__pb2
+from stockade.v1 import supply_pb2 as stockade_dot_v1_dot_supply__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17stockade/v1/batch.proto\x12\x0bstockade.v1\"\x17\n\x04Task\x12\x0f\n\x07seconds\x18\x01 \x01(\x01\"/\n\x06\x41nswer\x12\x11\n\tlp_solves\x18\x01 \x01(\x03\x12\x12\n\ncache_hits\x18\x02 \x01(\x03\"\x1d\n\nCheckpoint\x12\x0f\n\x07seconds\x18\x01 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17stockade/v1/batch.proto\x12\x0bstockade.v1\x1a\x19stockade/v1/outcome.proto\x1a\x18stockade/v1/supply.proto\"\'\n\x06\x43hoice\x12\r\n\x05items\x18\x01 \x03(\x03\x12\x0e\n\x06shares\x18\x02 \x03(\x01\"H\n\x07Variant\x12+\n\ncongestion\x18\x01 \x01(\x0b\x32\x17.stockade.v1.Congestion\x12\x10\n\x08tangents\x18\x02 \x01(\x05\"U\n\tAdversary\x12\x0e\n\x06\x62udget\x18\x01 \x01(\x01\x12\r\n\x05\x65xact\x18\x02 \x01(\x08\x12\x0c\n\x04loss\x18\x03 \x01(\x01\x12\x1b\n\x13success_probability\x18\x04 \x01(\x01\"r\n\x03\x43ut\x12\x0c\n\x04part\x18\x01 \x01(\x05\x12\x10\n\x08\x63onstant\x18\x02 \x01(\x01\x12\r\n\x05modes\x18\x03 \x03(\x03\x12\x0e\n\x06intact\x18\x04 \x03(\x01\x12\r\n\x05gains\x18\x05 \x03(\x01\x12\x0f\n\x07penalty\x18\x06 \x03(\x01\x12\x0c\n\x04hits\x18\x07 \x03(\x03\"5\n\x07\x46inding\x12\x0c\n\x04hits\x18\x01 \x03(\x03\x12\r\n\x05lower\x18\x02 \x01(\x01\x12\r\n\x05upper\x18\x03 \x01(\x01\"U\n\x07Subtree\x12\x0c\n\x04hits\x18\x01 \x03(\x03\x12\x0e\n\x06spared\x18\x02 \x03(\x03\x12\r\n\x05\x62ound\x18\x03 \x01(\x01\x12\x0c\n\x04\x62\x61se\x18\x04 \x01(\x01\x12\x0f\n\x07weights\x18\x05 \x03(\x01\"9\n\x0b\x44isruptions\x12\x0c\n\x04hits\x18\x01 \x03(\x03\x12\x0c\n\x04\x65nds\x18\x02 \x03(\x03\x12\x0e\n\x06losses\x18\x03 \x03(\x01\"\x80\x01\n\tPriceStep\x12-\n\x0b\x64isruptions\x18\x01 \x01(\x0b\x32\x18.stockade.v1.Disruptions\x12\x0e\n\x06normal\x18\x02 \x01(\x08\x12\r\n\x05rough\x18\x03 \x01(\x08\x12\x11\n\twant_cuts\x18\x04 \x01(\x08\x12\x12\n\nwant_split\x18\x05 \x01(\x08\"\xd0\x01\n\nAttackStep\x12)\n\tadversary\x18\x01 \x01(\x0b\x32\x16.stockade.v1.Adversary\x12$\n\x06starts\x18\x02 \x03(\x0b\x32\x14.stockade.v1.Finding\x12&\n\x08subtrees\x18\x03 \x03(\x0b\x32\x14.stockade.v1.Subtree\x12\r\n\x05\x66loor\x18\x04 \x01(\x01\x12\x0f\n\x07\x63\x65iling\x18\x05 \x01(\x01\x12\x0b\n\x03gap\x18\x06 \x01(\x01\x12\r\n\x05\x63ount\x18\x07 \x01(\x05\x12\r\n\x05rough\x18\x08 \x01(\x08\"L\n\x08MeanStep\x12\x15\n\rnormal_weight\x18\x01 \x01(\x01\x12\x19\n\x11\x64isruption_weight\x18\x02 \x01(\x01\x12\x0e\n\x06groups\x18\x03 \x01(\x05\"\x94\x01\n\x0c\x44\x65scribeStep\x12%\n\x07\x66inding\x18\x01 \x01(\x0b\x32\x14.stockade.v1.Finding\x12\x0c\n\x04loss\x18\x02 \x01(\x01\x12\x0e\n\x06normal\x18\x03 \x01(\x08\x12\x14\n\x0creroute_only\x18\x04 \x01(\x08\x12)\n\tadversary\x18\x05 \x01(\x0b\x32\x16.stockade.v1.Adversary\"\xcb\x01\n\x04Step\x12!\n\x04plan\x18\x01 \x01(\x0b\x32\x13.stockade.v1.Choice\x12%\n\x05price\x18\x02 \x01(\x0b\x32\x16.stockade.v1.PriceStep\x12\'\n\x06\x61ttack\x18\x03 \x01(\x0b\x32\x17.stockade.v1.AttackStep\x12#\n\x04mean\x18\x04 \x01(\x0b\x32\x15.stockade.v1.MeanStep\x12+\n\x08\x64\x65scribe\x18\x05 \x01(\x0b\x32\x19.stockade.v1.DescribeStep\"`\n\x04Task\x12\x0f\n\x07seconds\x18\x01 \x01(\x01\x12%\n\x07variant\x18\x02 \x01(\x0b\x32\x14.stockade.v1.Variant\x12 \n\x05steps\x18\x03 \x03(\x0b\x32\x11.stockade.v1.Step\"\x85\x02\n\nStepAnswer\x12\r\n\x05lower\x18\x01 \x03(\x01\x12\r\n\x05upper\x18\x02 \x03(\x01\x12\x17\n\x0ftransport_costs\x18\x03 \x03(\x01\x12\x18\n\x10lost_sales_costs\x18\x04 \x03(\x01\x12\x1e\n\x04\x63uts\x18\x05 \x03(\x0b\x32\x10.stockade.v1.Cut\x12&\n\x08\x66indings\x18\x06 \x03(\x0b\x32\x14.stockade.v1.Finding\x12&\n\x08subtrees\x18\x07 \x03(\x0b\x32\x14.stockade.v1.Subtree\x12\x0f\n\x07settled\x18\x08 \x01(\x01\x12%\n\x07outcome\x18\t \x01(\x0b\x32\x14.stockade.v1.Outcome\"w\n\x06\x41nswer\x12\x11\n\tlp_solves\x18\x01 \x01(\x03\x12\x12\n\ncache_hits\x18\x02 \x01(\x03\x12\r\n\x05nodes\x18\x03 \x01(\x03\x12\x0f\n\x07seconds\x18\x04 \x01(\x01\x12&\n\x05steps\x18\x05 \x03(\x0b\x32\x17.stockade.v1.StepAnswer\"\x84\x01\n\tSavedPlan\x12!\n\x04plan\x18\x01 \x01(\x0b\x32\x13.stockade.v1.Choice\x12\r\n\x05lower\x18\x02 \x01(\x01\x12\r\n\x05upper\x18\x03 \x01(\x01\x12\x0e\n\x06proved\x18\x04 \x01(\x08\x12&\n\x08\x66indings\x18\x05 \x03(\x0b\x32\x14.stockade.v1.Finding\"\x83\x01\n\x0bSavedSearch\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08\x66inished\x18\x02 \x01(\x08\x12\r\n\x05\x62ound\x18\x03 \x01(\x01\x12%\n\x05plans\x18\x04 \x03(\x0b\x32\x16.stockade.v1.SavedPlan\x12\x1e\n\x04\x63uts\x18\x05 \x03(\x0b\x32\x10.stockade.v1.Cut\"y\n\nCheckpoint\x12\x0f\n\x07seconds\x18\x01 \x01(\x01\x12\x11\n\tlp_solves\x18\x02 \x01(\x03\x12\r\n\x05nodes\x18\x03 \x01(\x03\x12\x0c\n\x04jobs\x18\x04 \x01(\x03\x12*\n\x08searches\x18\x05 \x03(\x0b\x32\x18.stockade.v1.SavedSearchb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'stockade.v1.batch_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_TASK']._serialized_start=40
-  _globals['_TASK']._serialized_end=63
-  _globals['_ANSWER']._serialized_start=65
-  _globals['_ANSWER']._serialized_end=112
-  _globals['_CHECKPOINT']._serialized_start=114
-  _globals['_CHECKPOINT']._serialized_end=143
+  _globals['_CHOICE']._serialized_start=93
+  _globals['_CHOICE']._serialized_end=132
+  _globals['_VARIANT']._serialized_start=134
+  _globals['_VARIANT']._serialized_end=206
+  _globals['_ADVERSARY']._serialized_start=208
+  _globals['_ADVERSARY']._serialized_end=293
+  _globals['_CUT']._serialized_start=295
+  _globals['_CUT']._serialized_end=409
+  _globals['_FINDING']._serialized_start=411
+  _globals['_FINDING']._serialized_end=464
+  _globals['_SUBTREE']._serialized_start=466
+  _globals['_SUBTREE']._serialized_end=551
+  _globals['_DISRUPTIONS']._serialized_start=553
+  _globals['_DISRUPTIONS']._serialized_end=610
+  _globals['_PRICESTEP']._serialized_start=613
+  _globals['_PRICESTEP']._serialized_end=741
+  _globals['_ATTACKSTEP']._serialized_start=744
+  _globals['_ATTACKSTEP']._serialized_end=952
+  _globals['_MEANSTEP']._serialized_start=954
+  _globals['_MEANSTEP']._serialized_end=1030
+  _globals['_DESCRIBESTEP']._serialized_start=1033
+  _globals['_DESCRIBESTEP']._serialized_end=1181
+  _globals['_STEP']._serialized_start=1184
+  _globals['_STEP']._serialized_end=1387
+  _globals['_TASK']._serialized_start=1389
+  _globals['_TASK']._serialized_end=1485
+  _globals['_STEPANSWER']._serialized_start=1488
+  _globals['_STEPANSWER']._serialized_end=1749
+  _globals['_ANSWER']._serialized_start=1751
+  _globals['_ANSWER']._serialized_end=1870
+  _globals['_SAVEDPLAN']._serialized_start=1873
+  _globals['_SAVEDPLAN']._serialized_end=2005
+  _globals['_SAVEDSEARCH']._serialized_start=2008
+  _globals['_SAVEDSEARCH']._serialized_end=2139
+  _globals['_CHECKPOINT']._serialized_start=2141
+  _globals['_CHECKPOINT']._serialized_end=2262
 # @@protoc_insertion_point(module_scope)

@@ -3,8 +3,12 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from stockade.v1 import outcome_pb2 as _outcome_pb2
+from stockade.v1 import supply_pb2 as _supply_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -17,23 +21,521 @@ else:
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
+class Choice(_message.Message):
+    """What a search asks of a worker, and what it gets back. Elements and modes are numbered as in
+    docs/algorithms.md. Costs are minimized: a flow counts as its negative.
+
+    A plan.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ITEMS_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def items(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The modes that it picks, ascending."""
+
+    @_builtins.property
+    def shares(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The share taken of each. Empty: all are whole."""
+
+    def __init__(
+        self,
+        *,
+        items: _abc.Iterable[_builtins.int] | None = ...,
+        shares: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["items", b"items", "shares", b"shares"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Choice: _TypeAlias = Choice  # noqa: Y015
+
+@_typing.final
+class Variant(_message.Message):
+    """How a search's model differs from the submitted problem."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONGESTION_FIELD_NUMBER: _builtins.int
+    TANGENTS_FIELD_NUMBER: _builtins.int
+    tangents: _builtins.int
+    """Fixed tangents per facility. 0: the true power law."""
+    @_builtins.property
+    def congestion(self) -> _supply_pb2.Congestion:
+        """Absent: the problem's own. A weight of 0: none."""
+
+    def __init__(
+        self,
+        *,
+        congestion: _supply_pb2.Congestion | None = ...,
+        tangents: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["congestion", b"congestion"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["congestion", b"congestion", "tangents", b"tangents"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Variant: _TypeAlias = Variant  # noqa: Y015
+
+@_typing.final
+class Adversary(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BUDGET_FIELD_NUMBER: _builtins.int
+    EXACT_FIELD_NUMBER: _builtins.int
+    LOSS_FIELD_NUMBER: _builtins.int
+    SUCCESS_PROBABILITY_FIELD_NUMBER: _builtins.int
+    budget: _builtins.float
+    exact: _builtins.bool
+    loss: _builtins.float
+    success_probability: _builtins.float
+    def __init__(
+        self,
+        *,
+        budget: _builtins.float = ...,
+        exact: _builtins.bool = ...,
+        loss: _builtins.float = ...,
+        success_probability: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "exact", b"exact", "loss", b"loss", "success_probability", b"success_probability"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Adversary: _TypeAlias = Adversary  # noqa: Y015
+
+@_typing.final
+class Cut(_message.Message):
+    """For every plan and disruption, cost >= constant + `intact` of the plan's modes + `gains` of
+    the modes that are hit - the sum over periods of max(0, penalty * (demand - capacity)).
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PART_FIELD_NUMBER: _builtins.int
+    CONSTANT_FIELD_NUMBER: _builtins.int
+    MODES_FIELD_NUMBER: _builtins.int
+    INTACT_FIELD_NUMBER: _builtins.int
+    GAINS_FIELD_NUMBER: _builtins.int
+    PENALTY_FIELD_NUMBER: _builtins.int
+    HITS_FIELD_NUMBER: _builtins.int
+    part: _builtins.int
+    """Which of a step's disruptions, or of an objective's parts, it bounds."""
+    constant: _builtins.float
+    @_builtins.property
+    def modes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The modes that `intact` and `gains` are given for. Others have 0."""
+
+    @_builtins.property
+    def intact(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def gains(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Empty: the bound depends on the plan alone."""
+
+    @_builtins.property
+    def penalty(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def hits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The disruption at which it was made."""
+
+    def __init__(
+        self,
+        *,
+        part: _builtins.int = ...,
+        constant: _builtins.float = ...,
+        modes: _abc.Iterable[_builtins.int] | None = ...,
+        intact: _abc.Iterable[_builtins.float] | None = ...,
+        gains: _abc.Iterable[_builtins.float] | None = ...,
+        penalty: _abc.Iterable[_builtins.float] | None = ...,
+        hits: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["constant", b"constant", "gains", b"gains", "hits", b"hits", "intact", b"intact", "modes", b"modes", "part", b"part", "penalty", b"penalty"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Cut: _TypeAlias = Cut  # noqa: Y015
+
+@_typing.final
+class Finding(_message.Message):
+    """A disruption whose cost lies between `lower` and `upper`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HITS_FIELD_NUMBER: _builtins.int
+    LOWER_FIELD_NUMBER: _builtins.int
+    UPPER_FIELD_NUMBER: _builtins.int
+    lower: _builtins.float
+    upper: _builtins.float
+    @_builtins.property
+    def hits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    def __init__(
+        self,
+        *,
+        hits: _abc.Iterable[_builtins.int] | None = ...,
+        lower: _builtins.float = ...,
+        upper: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["hits", b"hits", "lower", b"lower", "upper", b"upper"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Finding: _TypeAlias = Finding  # noqa: Y015
+
+@_typing.final
+class Subtree(_message.Message):
+    """The attacks that hit all of `hits` and none of `spared`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HITS_FIELD_NUMBER: _builtins.int
+    SPARED_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    BASE_FIELD_NUMBER: _builtins.int
+    WEIGHTS_FIELD_NUMBER: _builtins.int
+    bound: _builtins.float
+    """None of them costs more."""
+    base: _builtins.float
+    """If given by element, none costs more than `base` plus the weights of its further hits."""
+    @_builtins.property
+    def hits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def spared(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def weights(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        hits: _abc.Iterable[_builtins.int] | None = ...,
+        spared: _abc.Iterable[_builtins.int] | None = ...,
+        bound: _builtins.float = ...,
+        base: _builtins.float = ...,
+        weights: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base", b"base", "bound", b"bound", "hits", b"hits", "spared", b"spared", "weights", b"weights"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Subtree: _TypeAlias = Subtree  # noqa: Y015
+
+@_typing.final
+class Disruptions(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HITS_FIELD_NUMBER: _builtins.int
+    ENDS_FIELD_NUMBER: _builtins.int
+    LOSSES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def hits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """All their hits, one disruption after the other."""
+
+    @_builtins.property
+    def ends(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Where each disruption ends in `hits`."""
+
+    @_builtins.property
+    def losses(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        hits: _abc.Iterable[_builtins.int] | None = ...,
+        ends: _abc.Iterable[_builtins.int] | None = ...,
+        losses: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ends", b"ends", "hits", b"hits", "losses", b"losses"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Disruptions: _TypeAlias = Disruptions  # noqa: Y015
+
+@_typing.final
+class PriceStep(_message.Message):
+    """Price each of a list of disruptions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DISRUPTIONS_FIELD_NUMBER: _builtins.int
+    NORMAL_FIELD_NUMBER: _builtins.int
+    ROUGH_FIELD_NUMBER: _builtins.int
+    WANT_CUTS_FIELD_NUMBER: _builtins.int
+    WANT_SPLIT_FIELD_NUMBER: _builtins.int
+    normal: _builtins.bool
+    """Normal operation: no backup, no redesign, and closest assignment if the design asks."""
+    rough: _builtins.bool
+    """Quick bounds are enough."""
+    want_cuts: _builtins.bool
+    want_split: _builtins.bool
+    """Also return transport and lost-sales costs."""
+    @_builtins.property
+    def disruptions(self) -> Global___Disruptions: ...
+    def __init__(
+        self,
+        *,
+        disruptions: Global___Disruptions | None = ...,
+        normal: _builtins.bool = ...,
+        rough: _builtins.bool = ...,
+        want_cuts: _builtins.bool = ...,
+        want_split: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["disruptions", b"disruptions"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["disruptions", b"disruptions", "normal", b"normal", "rough", b"rough", "want_cuts", b"want_cuts", "want_split", b"want_split"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PriceStep: _TypeAlias = PriceStep  # noqa: Y015
+
+@_typing.final
+class AttackStep(_message.Message):
+    """Look for the worst attacks: by local search from `starts`, then exactly within `subtrees`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ADVERSARY_FIELD_NUMBER: _builtins.int
+    STARTS_FIELD_NUMBER: _builtins.int
+    SUBTREES_FIELD_NUMBER: _builtins.int
+    FLOOR_FIELD_NUMBER: _builtins.int
+    CEILING_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    ROUGH_FIELD_NUMBER: _builtins.int
+    floor: _builtins.float
+    """Attacks that cost no more are of no interest."""
+    ceiling: _builtins.float
+    """An attack that costs this much ends the step."""
+    gap: _builtins.float
+    """The relative distance at which a bound counts as met."""
+    count: _builtins.int
+    """How many attacks to return."""
+    rough: _builtins.bool
+    """Only quick bounds on an attack's cost are computed."""
+    @_builtins.property
+    def adversary(self) -> Global___Adversary: ...
+    @_builtins.property
+    def starts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]: ...
+    @_builtins.property
+    def subtrees(self) -> _containers.RepeatedCompositeFieldContainer[Global___Subtree]: ...
+    def __init__(
+        self,
+        *,
+        adversary: Global___Adversary | None = ...,
+        starts: _abc.Iterable[Global___Finding] | None = ...,
+        subtrees: _abc.Iterable[Global___Subtree] | None = ...,
+        floor: _builtins.float = ...,
+        ceiling: _builtins.float = ...,
+        gap: _builtins.float = ...,
+        count: _builtins.int = ...,
+        rough: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "ceiling", b"ceiling", "count", b"count", "floor", b"floor", "gap", b"gap", "rough", b"rough", "starts", b"starts", "subtrees", b"subtrees"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AttackStep: _TypeAlias = AttackStep  # noqa: Y015
+
+@_typing.final
+class MeanStep(_message.Message):
+    """The mean cost of an uncapacitated system, in closed form."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NORMAL_WEIGHT_FIELD_NUMBER: _builtins.int
+    DISRUPTION_WEIGHT_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    normal_weight: _builtins.float
+    disruption_weight: _builtins.float
+    groups: _builtins.int
+    """One cut is returned for each of this many groups of customers."""
+    def __init__(
+        self,
+        *,
+        normal_weight: _builtins.float = ...,
+        disruption_weight: _builtins.float = ...,
+        groups: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["disruption_weight", b"disruption_weight", "groups", b"groups", "normal_weight", b"normal_weight"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MeanStep: _TypeAlias = MeanStep  # noqa: Y015
+
+@_typing.final
+class DescribeStep(_message.Message):
+    """The full outcome of one disruption, from a new model so that all workers give the same."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FINDING_FIELD_NUMBER: _builtins.int
+    LOSS_FIELD_NUMBER: _builtins.int
+    NORMAL_FIELD_NUMBER: _builtins.int
+    REROUTE_ONLY_FIELD_NUMBER: _builtins.int
+    ADVERSARY_FIELD_NUMBER: _builtins.int
+    loss: _builtins.float
+    normal: _builtins.bool
+    reroute_only: _builtins.bool
+    @_builtins.property
+    def finding(self) -> Global___Finding: ...
+    @_builtins.property
+    def adversary(self) -> Global___Adversary:
+        """If given, the first attack in a fixed order that ties with `finding` is described."""
+
+    def __init__(
+        self,
+        *,
+        finding: Global___Finding | None = ...,
+        loss: _builtins.float = ...,
+        normal: _builtins.bool = ...,
+        reroute_only: _builtins.bool = ...,
+        adversary: Global___Adversary | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "finding", b"finding"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "finding", b"finding", "loss", b"loss", "normal", b"normal", "reroute_only", b"reroute_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DescribeStep: _TypeAlias = DescribeStep  # noqa: Y015
+
+@_typing.final
+class Step(_message.Message):
+    """One question about one plan. Exactly one of the four is given."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLAN_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    ATTACK_FIELD_NUMBER: _builtins.int
+    MEAN_FIELD_NUMBER: _builtins.int
+    DESCRIBE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def plan(self) -> Global___Choice: ...
+    @_builtins.property
+    def price(self) -> Global___PriceStep: ...
+    @_builtins.property
+    def attack(self) -> Global___AttackStep: ...
+    @_builtins.property
+    def mean(self) -> Global___MeanStep: ...
+    @_builtins.property
+    def describe(self) -> Global___DescribeStep: ...
+    def __init__(
+        self,
+        *,
+        plan: Global___Choice | None = ...,
+        price: Global___PriceStep | None = ...,
+        attack: Global___AttackStep | None = ...,
+        mean: Global___MeanStep | None = ...,
+        describe: Global___DescribeStep | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "describe", b"describe", "mean", b"mean", "plan", b"plan", "price", b"price"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "describe", b"describe", "mean", b"mean", "plan", b"plan", "price", b"price"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Step: _TypeAlias = Step  # noqa: Y015
+
+@_typing.final
 class Task(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     SECONDS_FIELD_NUMBER: _builtins.int
+    VARIANT_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
     seconds: _builtins.float
+    """The time slice for the subtrees of each attack step."""
+    @_builtins.property
+    def variant(self) -> Global___Variant: ...
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___Step]: ...
     def __init__(
         self,
         *,
         seconds: _builtins.float = ...,
+        variant: Global___Variant | None = ...,
+        steps: _abc.Iterable[Global___Step] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["variant", b"variant"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["seconds", b"seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["seconds", b"seconds", "steps", b"steps", "variant", b"variant"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Task: _TypeAlias = Task  # noqa: Y015
+
+@_typing.final
+class StepAnswer(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LOWER_FIELD_NUMBER: _builtins.int
+    UPPER_FIELD_NUMBER: _builtins.int
+    TRANSPORT_COSTS_FIELD_NUMBER: _builtins.int
+    LOST_SALES_COSTS_FIELD_NUMBER: _builtins.int
+    CUTS_FIELD_NUMBER: _builtins.int
+    FINDINGS_FIELD_NUMBER: _builtins.int
+    SUBTREES_FIELD_NUMBER: _builtins.int
+    SETTLED_FIELD_NUMBER: _builtins.int
+    OUTCOME_FIELD_NUMBER: _builtins.int
+    settled: _builtins.float
+    """No attack in the searched part costs more."""
+    @_builtins.property
+    def lower(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """By disruption."""
+
+    @_builtins.property
+    def upper(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def transport_costs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def lost_sales_costs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def cuts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cut]: ...
+    @_builtins.property
+    def findings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]:
+        """Worst first."""
+
+    @_builtins.property
+    def subtrees(self) -> _containers.RepeatedCompositeFieldContainer[Global___Subtree]:
+        """What the time slice left unsearched."""
+
+    @_builtins.property
+    def outcome(self) -> _outcome_pb2.Outcome: ...
+    def __init__(
+        self,
+        *,
+        lower: _abc.Iterable[_builtins.float] | None = ...,
+        upper: _abc.Iterable[_builtins.float] | None = ...,
+        transport_costs: _abc.Iterable[_builtins.float] | None = ...,
+        lost_sales_costs: _abc.Iterable[_builtins.float] | None = ...,
+        cuts: _abc.Iterable[Global___Cut] | None = ...,
+        findings: _abc.Iterable[Global___Finding] | None = ...,
+        subtrees: _abc.Iterable[Global___Subtree] | None = ...,
+        settled: _builtins.float = ...,
+        outcome: _outcome_pb2.Outcome | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cuts", b"cuts", "findings", b"findings", "lost_sales_costs", b"lost_sales_costs", "lower", b"lower", "outcome", b"outcome", "settled", b"settled", "subtrees", b"subtrees", "transport_costs", b"transport_costs", "upper", b"upper"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StepAnswer: _TypeAlias = StepAnswer  # noqa: Y015
 
 @_typing.final
 class Answer(_message.Message):
@@ -41,36 +543,133 @@ class Answer(_message.Message):
 
     LP_SOLVES_FIELD_NUMBER: _builtins.int
     CACHE_HITS_FIELD_NUMBER: _builtins.int
+    NODES_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
     lp_solves: _builtins.int
     cache_hits: _builtins.int
+    nodes: _builtins.int
+    seconds: _builtins.float
+    """The time that the work took."""
+    @_builtins.property
+    def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___StepAnswer]:
+        """One for each step."""
+
     def __init__(
         self,
         *,
         lp_solves: _builtins.int = ...,
         cache_hits: _builtins.int = ...,
+        nodes: _builtins.int = ...,
+        seconds: _builtins.float = ...,
+        steps: _abc.Iterable[Global___StepAnswer] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cache_hits", b"cache_hits", "lp_solves", b"lp_solves"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cache_hits", b"cache_hits", "lp_solves", b"lp_solves", "nodes", b"nodes", "seconds", b"seconds", "steps", b"steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Answer: _TypeAlias = Answer  # noqa: Y015
 
 @_typing.final
+class SavedPlan(_message.Message):
+    """A plan whose objective lies between `lower` and `upper`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLAN_FIELD_NUMBER: _builtins.int
+    LOWER_FIELD_NUMBER: _builtins.int
+    UPPER_FIELD_NUMBER: _builtins.int
+    PROVED_FIELD_NUMBER: _builtins.int
+    FINDINGS_FIELD_NUMBER: _builtins.int
+    lower: _builtins.float
+    upper: _builtins.float
+    proved: _builtins.bool
+    @_builtins.property
+    def plan(self) -> Global___Choice: ...
+    @_builtins.property
+    def findings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]: ...
+    def __init__(
+        self,
+        *,
+        plan: Global___Choice | None = ...,
+        lower: _builtins.float = ...,
+        upper: _builtins.float = ...,
+        proved: _builtins.bool = ...,
+        findings: _abc.Iterable[Global___Finding] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "lower", b"lower", "plan", b"plan", "proved", b"proved", "upper", b"upper"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SavedPlan: _TypeAlias = SavedPlan  # noqa: Y015
+
+@_typing.final
+class SavedSearch(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    FINISHED_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    PLANS_FIELD_NUMBER: _builtins.int
+    CUTS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Which of the request's searches this is."""
+    finished: _builtins.bool
+    bound: _builtins.float
+    @_builtins.property
+    def plans(self) -> _containers.RepeatedCompositeFieldContainer[Global___SavedPlan]: ...
+    @_builtins.property
+    def cuts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cut]: ...
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        finished: _builtins.bool = ...,
+        bound: _builtins.float = ...,
+        plans: _abc.Iterable[Global___SavedPlan] | None = ...,
+        cuts: _abc.Iterable[Global___Cut] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "cuts", b"cuts", "finished", b"finished", "name", b"name", "plans", b"plans"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SavedSearch: _TypeAlias = SavedSearch  # noqa: Y015
+
+@_typing.final
 class Checkpoint(_message.Message):
+    """What a request needs to go on after its coordinator is lost."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     SECONDS_FIELD_NUMBER: _builtins.int
+    LP_SOLVES_FIELD_NUMBER: _builtins.int
+    NODES_FIELD_NUMBER: _builtins.int
+    JOBS_FIELD_NUMBER: _builtins.int
+    SEARCHES_FIELD_NUMBER: _builtins.int
     seconds: _builtins.float
+    lp_solves: _builtins.int
+    nodes: _builtins.int
+    jobs: _builtins.int
+    @_builtins.property
+    def searches(self) -> _containers.RepeatedCompositeFieldContainer[Global___SavedSearch]: ...
     def __init__(
         self,
         *,
         seconds: _builtins.float = ...,
+        lp_solves: _builtins.int = ...,
+        nodes: _builtins.int = ...,
+        jobs: _builtins.int = ...,
+        searches: _abc.Iterable[Global___SavedSearch] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["seconds", b"seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["jobs", b"jobs", "lp_solves", b"lp_solves", "nodes", b"nodes", "searches", b"searches", "seconds", b"seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

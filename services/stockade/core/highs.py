@@ -1,0 +1,203 @@
+"""The one door to HiGHS, which reports faults by status and never raises."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stockade.core.arrays import Floats, Integers
+from stockade.model.errors import StockadeError
+
+_STATUS = highspy.HighsModelStatus
+_PULSE_SECONDS = 0.25
+
+# Called often during long work. It raises to end the work.
+Pulse = Callable[[], None]
+
+
+class SolverError(StockadeError):
+    """HiGHS refused a model or could not solve it."""
+
+
+@dataclass(frozen=True)
+class MipResult:
+    """`upper` is infinite and `values` is empty if no solution was found."""
+
+    lower: float
+    upper: float
+    values: Floats
+
+
+class Model:
+    """A minimization that stays warm between solves."""
+
+    def __init__(self, pulse: Pulse) -> None:
+        self._pulse = pulse
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.columns = self.rows = 0
+        # One thread everywhere: HiGHS fails when a thread mixes values.
+        self.set(output_flag=False, threads=1, presolve="off")
+
+    def set(self, **options: bool | float | str) -> None:
+        for name, value in options.items():
+            self._check(self._highs.setOptionValue(name, value), f"the option {name}")
+
+    def add_columns(
+        self,
+        cost: ArrayLike,
+        upper: ArrayLike = np.inf,
+        lower: ArrayLike = 0.0,
+        entries: tuple[ArrayLike, ArrayLike, ArrayLike] = ((), (), ()),
+    ) -> Integers:
+        """`entries` are (new column from 0, row, value). Returns the columns' numbers."""
+        costs = np.ravel(cost).astype(float)
+        count = costs.size
+        if not np.isfinite(costs).all():
+            raise SolverError("a cost overflowed; scale the problem's numbers down")
+        bounds = _spread(lower, count), _spread(upper, count)
+        self._check(self._highs.addCols(count, costs, *bounds, *_pack(count, entries)), "columns")
+        self.columns += count
+        return np.arange(self.columns - count, self.columns)
+
+    def add_rows(
+        self,
+        count: int,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+        entries: tuple[ArrayLike, ArrayLike, ArrayLike] = ((), (), ()),
+    ) -> Integers:
+        """`entries` are (new row from 0, column, value). Returns the rows' numbers."""
+        bounds = _spread(lower, count), _spread(upper, count)
+        self._check(self._highs.addRows(count, *bounds, *_pack(count, entries)), "rows")
+        self.rows += count
+        return np.arange(self.rows - count, self.rows)
+
+    def delete_rows(self, rows: Integers) -> None:
+        self._check(self._highs.deleteRows(rows.size, rows), "a deletion")
+        self.rows -= rows.size
+
+    def delete_columns(self, columns: Integers) -> None:
+        self._check(self._highs.deleteCols(columns.size, columns), "a deletion")
+        self.columns -= columns.size
+
+    def bound_rows(self, rows: Integers, lower: ArrayLike, upper: ArrayLike) -> None:
+        bounds = _spread(lower, rows.size), _spread(upper, rows.size)
+        self._check(self._highs.changeRowsBounds(rows.size, rows, *bounds), "row bounds")
+
+    def bound_columns(self, columns: Integers, lower: ArrayLike, upper: ArrayLike) -> None:
+        bounds = _spread(lower, columns.size), _spread(upper, columns.size)
+        self._check(self._highs.changeColsBounds(columns.size, columns, *bounds), "column bounds")
+
+    def price_columns(self, columns: Integers, cost: ArrayLike) -> None:
+        costs = _spread(cost, columns.size)
+        self._check(self._highs.changeColsCost(columns.size, columns, costs), "costs")
+
+    def make_integer(self, columns: Integers, integer: bool = True) -> None:
+        kinds = np.full(columns.size, integer, np.uint8)
+        self._check(self._highs.changeColsIntegrality(columns.size, columns, kinds), "integrality")
+
+    def solve(self) -> float:
+        """The LP's optimum, or infinity if it is infeasible."""
+        highs, restarts = self._highs, iter(("off", "on"))
+        while True:
+            self._pulse()
+            # The limit counts all earlier runs of the object.
+            highs.setOptionValue("time_limit", highs.getRunTime() + _PULSE_SECONDS)
+            highs.run()
+            status = highs.getModelStatus()
+            if status in (_STATUS.kOptimal, _STATUS.kModelEmpty):
+                return float(highs.getObjectiveValue())
+            if status == _STATUS.kInfeasible:
+                return np.inf
+            if status != _STATUS.kTimeLimit:
+                if not (presolve := next(restarts, None)):
+                    raise self._failure(status)
+                highs.clearSolver()
+                self.set(presolve=presolve)
+
+    def solution(self) -> Any:
+        """A snapshot whose `col_value`, `col_dual`, `row_value` and `row_dual` copy when read."""
+        return self._highs.getSolution()
+
+    def solve_mip(
+        self,
+        floor: float = -np.inf,
+        ceiling: float = np.inf,
+        gap: float = 1e-9,
+        on_solution: Callable[[Floats], None] | None = None,
+    ) -> MipResult:
+        """Ends early once a solution reaches `floor`, or none can be under `ceiling`."""
+        highs = self._highs
+        raised: list[BaseException] = []
+
+        def interrupt(event: Any) -> None:
+            try:
+                self._pulse()
+            except BaseException as error:  # It cannot cross HiGHS, so it is raised after.
+                raised.append(error)
+            event.data_in.user_interrupt = bool(raised)
+
+        def improve(event: Any) -> None:
+            if on_solution:
+                on_solution(np.array(event.data_out.mip_solution))
+
+        self.set(presolve="on", time_limit=np.inf, mip_rel_gap=gap, mip_abs_gap=0.0)
+        self.set(objective_target=float(floor), objective_bound=float(ceiling))
+        highs.cbMipInterrupt.subscribe(interrupt)
+        highs.cbMipImprovingSolution.subscribe(improve)
+        try:
+            highs.clearSolver()
+            highs.run()
+        finally:
+            highs.cbMipInterrupt.clear()
+            highs.cbMipImprovingSolution.clear()
+            self.set(presolve="off", objective_target=-np.inf, objective_bound=np.inf)
+        if raised:
+            raise raised[0]
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound):
+            return MipResult(ceiling, np.inf, np.empty(0))
+        if status not in (_STATUS.kOptimal, _STATUS.kObjectiveTarget):
+            raise self._failure(status)
+        upper = info.objective_function_value
+        lower = min(info.mip_dual_bound, upper, ceiling)
+        return MipResult(lower, upper, np.array(highs.getSolution().col_value))
+
+    def _failure(self, status: Any) -> SolverError:
+        return SolverError(
+            f"HiGHS ended with '{self._highs.modelStatusToString(status)}'; "
+            "bring the problem's largest and smallest numbers closer together"
+        )
+
+    @staticmethod
+    def _check(status: Any, what: str) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError(
+                f"HiGHS refused {what}; bring the problem's largest and smallest numbers closer"
+            )
+
+
+def _spread(values: ArrayLike, count: int) -> Floats:
+    array = np.asarray(values, float)
+    return array.ravel() if array.ndim else np.full(count, array)
+
+
+def _pack(
+    count: int, entries: tuple[ArrayLike, ArrayLike, ArrayLike]
+) -> tuple[int, Integers, Integers, Floats]:
+    major, minor, values = (np.ravel(part) for part in np.broadcast_arrays(*entries))
+    order = np.argsort(major, kind="stable")
+    starts = np.searchsorted(major[order], np.arange(count))
+    return major.size, starts, minor[order].astype(np.int64), values[order].astype(float)
+
+
+def stack(
+    *blocks: tuple[ArrayLike, ArrayLike, ArrayLike],
+) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
+    """Joins blocks of matrix entries, each broadcast on its own."""
+    spread = [[np.ravel(part) for part in np.broadcast_arrays(*block)] for block in blocks]
+    major, minor, values = (np.concatenate(parts) for parts in zip(*spread, strict=True))
+    return major, minor, values

@@ -1,0 +1,63 @@
+"""A bounded pool of linear functions of a set, stored only for the members that matter."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from stockade.core.arrays import Floats, Integers, integers
+from stockade.core.cover import Shares
+
+_MOST_ENTRIES = 1 << 24
+
+
+class Rows:
+    """Once it is full, the oldest rows give way."""
+
+    def __init__(self, members: int, limit: int) -> None:
+        self._limit = limit
+        self._column = np.full(members, -1)
+        self._members = integers()
+        self._constant = np.empty(0)
+        # By column and row, so that a set's columns are contiguous.
+        self._exact = np.zeros((0, 0))
+        self._single = np.zeros((0, 0), np.float32)
+        self.count = self._added = 0
+
+    def add(self, constant: float, coefficients: Floats) -> None:
+        new = np.flatnonzero((coefficients != 0) & (self._column < 0))
+        self._column[new] = len(self._members) + np.arange(len(new))
+        self._members = np.append(self._members, new)
+        columns, rows = self._exact.shape
+        room = min(self._limit, _MOST_ENTRIES // max(1, len(self._members)))
+        if len(self._members) > columns or self.count == rows < room:
+            self._grow(columns, rows, room)
+        slot = self.count if self.count < len(self._constant) else self._added % self.count
+        self._constant[slot] = constant
+        self._exact[: len(self._members), slot] = coefficients[self._members]
+        self._single[slot, : len(self._members)] = coefficients[self._members]
+        self.count, self._added = max(self.count, slot + 1), self._added + 1
+
+    def _grow(self, columns: int, rows: int, room: int) -> None:
+        wide = columns if len(self._members) <= columns else 3 * len(self._members) // 2
+        tall = max(rows, min(room, 2 * rows + 16)) if self.count == rows else rows
+        self._constant = np.pad(self._constant, (0, tall - rows))
+        self._exact = np.pad(self._exact, ((0, wide - columns), (0, tall - rows)))
+        self._single = np.pad(self._single, ((0, tall - rows), (0, wide - columns)))
+
+    def at(self, chosen: Sequence[int]) -> Floats:
+        """Every row's value for this set."""
+        columns = self._column[list(chosen)]
+        values: Floats = self._exact[columns[columns >= 0], : self.count].sum(axis=0)
+        return values + self._constant[: self.count]
+
+    def row(self, index: int) -> Floats:
+        coefficients = np.zeros(len(self._column))
+        coefficients[self._members] = self._exact[: len(self._members), index]
+        return coefficients
+
+    def block(self, rows: Integers, members: Integers) -> tuple[Integers, Shares]:
+        """Those of the members that raise any of these rows, and their coefficients."""
+        block = self._single[rows]
+        members = members[self._column[members] >= 0]
+        members = members[block.max(axis=0)[self._column[members]] > 0]
+        return members, block[:, self._column[members]]

@@ -1,0 +1,70 @@
+"""A supply system's numbers as arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stockade.core.arrays import Floats, floats
+from stockade.model.location import Location
+from stockade.model.supply import Supply
+
+EARTH_RADIUS_KM = 6371.0088
+DEFAULT_LOST_SALE_MARKUP = 1.02
+
+
+@dataclass(frozen=True)
+class Market:
+    # By facility and customer. Infinity: no lane.
+    unit_cost: Floats
+    # By period and customer.
+    demand: Floats
+    lost_sale_cost: Floats
+    # The lost-sale cost that was assumed for customers without one.
+    assumed_lost_sale_cost: float | None = None
+
+
+def market_of(supply: Supply) -> Market:
+    unit_cost = _unit_costs(supply)
+    demand = demand_of(supply)
+    if supply.coverage_radius is not None:
+        covers = np.isfinite(unit_cost) & (unit_cost <= supply.coverage_radius)
+        return Market(np.where(covers, 0.0, np.inf), demand, np.ones(len(supply.customers)))
+    default, assumed = supply.lost_sale_cost, None
+    if default is None:
+        default = DEFAULT_LOST_SALE_MARKUP * unit_cost[np.isfinite(unit_cost)].max(initial=0.0)
+        if any(each.lost_sale_cost is None for each in supply.customers):
+            assumed = float(default)
+    lost = floats(
+        default if each.lost_sale_cost is None else each.lost_sale_cost for each in supply.customers
+    )
+    return Market(unit_cost, demand, lost, assumed)
+
+
+def demand_of(supply: Supply) -> Floats:
+    demand = np.zeros((supply.periods or 1, len(supply.customers)))
+    for column, customer in enumerate(supply.customers):
+        demand[:, column] = customer.demand or 0.0
+    return demand
+
+
+def _unit_costs(supply: Supply) -> Floats:
+    unit_cost = np.empty((len(supply.facilities), len(supply.customers)))
+    sites = np.radians([_degrees(facility.location) for facility in supply.facilities])
+    for column, customer in enumerate(supply.customers):
+        if customer.unit_costs:
+            unit_cost[:, column] = customer.unit_costs
+        else:
+            kilometres = _great_circle(sites, np.radians(_degrees(customer.location)))
+            unit_cost[:, column] = (supply.cost_per_km or 0.0) * kilometres
+    return unit_cost
+
+
+def _degrees(location: Location | None) -> tuple[float, float]:
+    return (location.latitude or 0.0, location.longitude or 0.0) if location else (np.nan, np.nan)
+
+
+def _great_circle(sites: Floats, point: Floats) -> Floats:
+    north, east = np.sin((sites - point) / 2).T ** 2
+    haversine = north + np.cos(sites[:, 0]) * np.cos(point[0]) * east
+    distance: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+    return distance

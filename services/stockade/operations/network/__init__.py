@@ -1,0 +1,1 @@
+"""Flows on a directed graph."""

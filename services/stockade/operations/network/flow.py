@@ -1,0 +1,203 @@
+"""Least-cost flow of one or more commodities that share capacities, as a warm LP.
+
+    minimize    sum cost * flow + sum lost_sale_cost * lost
+    subject to  at each vertex, for each commodity:
+                    demand - supply <= inflow - outflow + lost <= demand   (dual: the potential)
+                each link's flows <= capacity
+
+Relaxing the vertex rows at any potentials leaves one knapsack for each link, which bounds every
+other state.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from stockade.core.arrays import Floats, scale_for
+from stockade.core.highs import Model, SolverError, stack
+from stockade.core.minorant import Minorant
+from stockade.core.modes import Units
+from stockade.model.outcome import Outcome, Period, Shortage
+from stockade.operations.base import Cache, Meter, Operation, Solution
+from stockade.operations.network.graph import Graph
+
+_NOISE = 1e-11
+
+
+class LeastCostFlow(Operation):
+    def __init__(self, graph: Graph, continuous: bool, meter: Meter) -> None:
+        self.graph, self.continuous, self._meter = graph, continuous, meter
+        network = graph.network
+        # By commodity and vertex.
+        shape = 3, len(network.commodities) or 1, graph.vertices
+        self.supply, self.demand, self.lost_cost = np.zeros(shape)
+        for number, each in enumerate(network.commodities):
+            sink = graph.vertex[each.sink]
+            self.supply[number, graph.vertex[each.source]] = self.demand[number, sink] = each.demand
+            self.lost_cost[number, sink] = each.lost_sale_cost or 0.0
+        for number, node in enumerate(() if network.commodities else network.nodes):
+            self.supply[0, number], self.demand[0, number] = node.supply, node.demand
+            self.lost_cost[0, number] = node.lost_sale_cost or 0.0
+        self.volume: Floats = self.demand.sum(axis=1)
+        self.supply = np.minimum(self.supply, self.volume[:, None])
+        self.money = scale_for(np.append(graph.base_cost, self.lost_cost))
+        self.quantity = scale_for(self.demand.ravel())
+        self._build()
+        self._cache: Cache[Shipped] = Cache(meter, 48 * self._model.columns)
+
+    def _build(self) -> None:
+        graph, quantity = self.graph, self.quantity
+        self._model = model = Model(self._meter.pulse)
+        needs = (self.demand - self.supply) * quantity, self.demand * quantity
+        balance = model.add_rows(self.demand.size, *needs).reshape(self.demand.shape)
+        links, commodities = len(graph.tail), len(balance)
+        flows = np.arange(commodities * links).reshape(commodities, links)
+        moving = graph.tail != graph.head
+        blocks = [
+            (flows[:, moving], balance[:, graph.head[moving]], 1.0),
+            (flows[:, moving], balance[:, graph.tail[moving]], -1.0),
+        ]
+        self._shared = model.add_rows(links if commodities > 1 else 0)
+        if commodities > 1:
+            blocks.append((flows, self._shared, 1.0))
+        self._cost = graph.base_cost
+        costs = np.tile(self._cost, commodities) * self.money
+        self._flows = model.add_columns(costs, entries=stack(*blocks)).reshape(flows.shape)
+        self.sinks = np.flatnonzero(self.demand)
+        entries = np.arange(len(self.sinks)), self.sinks, 1.0
+        most = self.demand.ravel()[self.sinks] * quantity
+        model.add_columns(self.lost_cost.ravel()[self.sinks] * self.money, most, entries=entries)
+        self._limits = np.full(flows.shape, np.inf)
+
+    def solve(self, state: Units, floor: float = -np.inf, ceiling: float = np.inf) -> "Shipped":
+        key = state.capacity.tobytes(), state.delay.tobytes(), state.presence.tobytes()
+        if known := self._cache.get(key):
+            return known
+        graph, model = self.graph, self._model
+        capacity, cost = graph.capacities(state), graph.costs(state)
+        if (changed := np.flatnonzero(cost != self._cost)).size:
+            prices = np.tile(cost[changed], len(self.volume)) * self.money
+            model.price_columns(self._flows[:, changed].ravel(), prices)
+            self._cost = cost
+        presence = np.ones(len(cost))
+        presence[graph.link] = state.presence > 0 if self.continuous else state.presence
+        limits = np.where(presence < 1, np.outer(self.volume, presence), np.inf)
+        useful = np.where(capacity < self.volume.sum(), capacity, np.inf)
+        if self._shared.size:
+            model.bound_rows(self._shared, -np.inf, useful * self.quantity)
+        else:
+            limits = np.minimum(limits, useful)
+        changed_limits = limits != self._limits
+        model.bound_columns(self._flows[changed_limits], 0, limits[changed_limits] * self.quantity)
+        self._limits = limits
+        value = model.solve() / self.money / self.quantity
+        self._meter.lp_solves += 1
+        if value == np.inf:
+            raise SolverError("HiGHS found no flow; scale the problem's numbers closer together")
+        return self._cache.put(key, Shipped(self, value, capacity, cost, model.solution()))
+
+
+@dataclass
+class Shipped(Solution):
+    operation: LeastCostFlow
+    value: float
+    # By link.
+    capacity: Floats
+    cost: Floats
+    snapshot: Any
+
+    def __post_init__(self) -> None:
+        self.lower = self.upper = self.value
+
+    @cached_property
+    def _primal(self) -> tuple[Floats, Floats]:
+        """Flows by commodity and link, and lost units by sink."""
+        operation = self.operation
+        values = np.array(self.snapshot.col_value) / operation.quantity
+        values[values < _NOISE / operation.quantity] = 0.0
+        flows, lost = np.split(values, [len(operation.volume) * len(self.cost)])
+        return flows.reshape(len(operation.volume), -1), lost
+
+    def minorants(self, table: Units) -> list[Minorant]:
+        operation, graph = self.operation, self.operation.graph
+        duals = np.array(self.snapshot.row_dual[: operation.demand.size]) / operation.money
+        potential = duals.reshape(operation.demand.shape)
+        constant = (np.minimum(potential, operation.lost_cost) * operation.demand).sum()
+        constant -= (np.maximum(potential, 0.0) * operation.supply).sum()
+        margin = potential[:, graph.head] - potential[:, graph.tail] - graph.base_cost
+        margin[margin < 1e-9 / operation.money] = 0.0
+        others = np.ones(len(self.cost), bool)
+        others[graph.link] = False
+        constant -= self._earnings(margin[:, others], self.capacity[others]).sum()
+        margin = margin[:, graph.link[table.element]] - table.delay
+        if not operation.continuous:
+            return [Minorant(float(constant), -self._earnings(margin, table.capacity[:, 0]))]
+        # Secured shares blend capacities, so the bound must be linear in them: use the tangent.
+        links = graph.link[table.element]
+        here = np.minimum(self.capacity[links], operation.volume.sum())
+        slope = self._marginal_value(margin, here)
+        linear = self._earnings(margin, here) + slope * (
+            np.nan_to_num(table.capacity[:, 0], posinf=0) - here
+        )
+        finite = np.isfinite(table.capacity[:, 0]) & (table.built > 0)
+        terms = np.where(finite, linear, self._earnings(margin, table.capacity[:, 0]))
+        return [Minorant(float(constant), -terms)]
+
+    def _earnings(self, margin: Floats, capacity: Floats) -> Floats:
+        """What each link earns by carrying the best-paying commodities that fit."""
+        order = np.argsort(-margin, axis=0)
+        carried = np.minimum(self.operation.volume[order].cumsum(axis=0), capacity)
+        paid = np.maximum(0.0, np.take_along_axis(margin, order, axis=0))
+        earned: Floats = (np.diff(carried, axis=0, prepend=0.0) * paid).sum(axis=0)
+        return earned
+
+    def _marginal_value(self, margin: Floats, capacity: Floats) -> Floats:
+        order = np.argsort(-margin, axis=0)
+        left_out = self.operation.volume[order].cumsum(axis=0) > capacity
+        paid = np.maximum(0.0, np.take_along_axis(margin, order, axis=0))
+        value: Floats = (paid * left_out).max(axis=0)
+        return value
+
+    def majorant(self, intact: Units, hit: Units) -> tuple[float, Floats]:
+        """Flows stay and pay any delay. What no longer fits is lost."""
+        operation, graph = self.operation, self.operation.graph
+        flows = self._primal[0]
+        carried = flows.sum(axis=0)
+        constant = self.value - float(carried @ (self.cost - graph.base_cost))
+        at_stake = operation.lost_cost.max(axis=1) @ flows - carried * graph.base_cost
+        carried, at_stake = carried[graph.link], np.maximum(0.0, at_stake[graph.link])
+        excess = np.maximum(0.0, carried * (1 - _NOISE) - hit.capacity[:, 0])
+        share = np.where(excess > 0, 1 - hit.capacity[:, 0] / np.maximum(carried, 1e-300), 0.0)
+        return constant, share * at_stake + (1 - share) * carried * hit.delay
+
+    def outcome(self) -> Outcome:
+        operation, graph = self.operation, self.operation.graph
+        (flows, lost), network = self._primal, graph.network
+        commodity, vertex = np.divmod(operation.sinks, graph.vertices)
+        names = [each.id for each in network.commodities] or [""]
+        owners = [
+            names[k] if network.commodities else network.nodes[at].id
+            for k, at in zip(commodity, vertex, strict=True)
+        ]
+        transport = float(flows.sum(axis=0) @ self.cost)
+        lost_sales = float(lost @ operation.lost_cost.ravel()[operation.sinks])
+        served = max(0.0, float(operation.volume.sum() - lost.sum()))
+        cost = transport + lost_sales
+        return Outcome(
+            cost=cost,
+            transport_cost=transport,
+            lost_sales_cost=lost_sales,
+            units_served=served,
+            units_lost=float(lost.sum()),
+            mean_distance=transport / served if served else 0.0,
+            periods=(Period(served=served, lost=float(lost.sum()), cost=cost),),
+            loads=graph.loads(flows.sum(axis=0), self.capacity),
+            flows=sum(map(graph.flows, flows, names), ()),
+            shortages=tuple(
+                Shortage(id=owner, units=(units,))
+                for owner, units in zip(owners, lost.tolist(), strict=True)
+                if units
+            ),
+        )

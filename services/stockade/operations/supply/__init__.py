@@ -1,0 +1,1 @@
+"""Facilities that serve customers."""

@@ -1,0 +1,50 @@
+"""Normal operation in which customers use only their nearest opened facilities."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stockade.core.arrays import Floats
+from stockade.core.minorant import Minorant
+from stockade.core.modes import Units
+from stockade.core.supply import Market
+from stockade.model.outcome import Outcome
+from stockade.operations.base import Operation, Solution
+
+
+class Closest(Operation):
+    def __init__(self, market: Market, distance: Floats, build: Callable[[Market], Operation]):
+        self._market, self._distance, self._build = market, distance, build
+        self._unrestricted = build(market)
+
+    def solve(self, state: Units, floor: float = -np.inf, ceiling: float = np.inf) -> Solution:
+        relaxed = self._unrestricted.estimate(state)
+        if ((state.built > 0) & (state.built < 1)).any():
+            return relaxed
+        distance = np.where(state.built[:, None] > 0, self._distance, np.inf)
+        lanes = np.where(distance == distance.min(axis=0), self._market.unit_cost, np.inf)
+        restricted = self._build(replace(self._market, unit_cost=lanes))
+        return _Restricted(state, relaxed, restricted.solve(state, floor, ceiling))
+
+
+@dataclass
+class _Restricted(Solution):
+    state: Units
+    relaxed: Solution
+    found: Solution
+
+    def __post_init__(self) -> None:
+        self.lower, self.upper = self.found.lower, self.found.upper
+
+    def minorants(self, table: Units) -> list[Minorant]:
+        """Opening a facility can raise the cost, so the exact bound holds for this set alone."""
+        differs = table.built != self.state.built[table.element]
+        exact = Minorant(self.lower, -self.lower * differs)
+        return [*self.relaxed.minorants(table), exact]
+
+    def majorant(self, intact: Units, hit: Units) -> tuple[float, Floats]:
+        return self.found.majorant(intact, hit)
+
+    def outcome(self) -> Outcome:
+        return self.found.outcome()

@@ -1,0 +1,219 @@
+"""Divisible demand served from limited or congested facilities.
+
+`serve_before_losing` is solved as the same model with a surcharge on lost sales, high enough
+that nothing is lost while capacity is free, less that surcharge on the unavoidable shortfall.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stockade.core.arrays import Flags, Floats, Integers
+from stockade.core.minorant import Minorant
+from stockade.core.modes import Units
+from stockade.model.outcome import Outcome
+from stockade.operations.base import Cache, Meter, Operation, Solution
+from stockade.operations.supply.allocation import Allocation, Ledger
+from stockade.operations.supply.curve import MovingTangents, PowerLaw
+from stockade.operations.supply.earnings import earnings
+from stockade.operations.supply.lanes import LaneModel, PeriodSolution
+
+# The relative distances between the bounds to which congestion is refined, in turn.
+_ROUGH, _EXACT = 1e-4, 1e-9
+_ACCURACIES = (_ROUGH, 1e-6, _EXACT)
+
+
+class Transport(Operation):
+    def __init__(self, ledger: Ledger, top: Floats, forced: bool, meter: Meter) -> None:
+        """`top` is the largest load of each facility in any plan."""
+        self.ledger, self.market, self._meter = ledger, ledger.market, meter
+        self.total_demand: Floats = self.market.demand.sum(axis=1)
+        curve = ledger.curve
+        tangents = MovingTangents(curve, top) if isinstance(curve, PowerLaw) else curve
+        self.surcharge = 0.0
+        if forced:
+            steepest = tangents.slopes.max() if tangents else 0.0
+            needed = (self.market.unit_cost - self.market.lost_sale_cost).max() + steepest
+            margin = 1e-3 * (self.market.unit_cost.max() + steepest) or 1.0
+            self.surcharge = max(0.0, float(needed + margin))
+        self._model = LaneModel(self.market, self.surcharge, tangents, meter)
+        kinds: dict[bytes, int] = {}
+        self._demand_kind = [
+            kinds.setdefault(row.tobytes(), len(kinds)) for row in self.market.demand
+        ]
+        self._cache: Cache[PeriodSolution] = Cache(meter, 300 * sum(self.market.unit_cost.shape))
+        # The magnitude of a period's cost, to which accuracies refer.
+        self._magnitude = np.inf
+
+    def usable(self, units: Units) -> Floats:
+        """Capacity by row and period, without what no demand could use."""
+        return np.minimum(units.capacity, self.total_demand)
+
+    def solve(self, state: Units, floor: float = -np.inf, ceiling: float = np.inf) -> "Transported":
+        for accuracy in _ACCURACIES if floor > -np.inf or ceiling < np.inf else (_EXACT,):
+            found = self._solve(state, accuracy)
+            if found.upper <= floor or found.lower >= ceiling or found.lower == found.upper:
+                break
+        return found
+
+    def estimate(self, state: Units) -> "Transported":
+        return self._solve(state, _ROUGH)
+
+    def _solve(self, state: Units, accuracy: float) -> "Transported":
+        capacity = self.usable(state)
+        blended = ((state.presence > 0) & (state.presence < 1)).any()
+        periods = self._periods(capacity, accuracy, state.presence if blended else None)
+        return Transported(self, state, periods, self.total_demand - capacity.sum(axis=0))
+
+    def overdrawn(self, capacity: Floats, short: Flags) -> float:
+        """An upper bound on the cost that is convex in capacity, negative capacity included.
+
+        It is tight where exactly the periods `short` have a shortfall.
+        """
+        refund = self.surcharge * ((self.total_demand - capacity.sum(axis=0)) @ short)
+        return sum(each.upper for each in self._periods(capacity, _ROUGH)) - float(refund)
+
+    def _periods(
+        self, capacity: Floats, accuracy: float, presence: Floats | None = None
+    ) -> list[PeriodSolution]:
+        blend = b"" if presence is None else presence.tobytes()
+        keys = [(kind, blend, capacity[:, t].tobytes()) for t, kind in enumerate(self._demand_kind)]
+        found: dict[tuple[int, bytes, bytes], PeriodSolution] = {}
+        for period, key in enumerate(keys):
+            if key not in found:
+                known = self._cache.get(key)
+                better = self._period(period, capacity[:, period], accuracy, presence, known)
+                found[key] = self._cache.put(key, better)
+        return [found[key] for key in keys]
+
+    def _period(
+        self,
+        period: int,
+        capacity: Floats,
+        accuracy: float,
+        presence: Floats | None,
+        found: PeriodSolution | None,
+    ) -> PeriodSolution:
+        demand = self.market.demand[period]
+        refund = self.surcharge * max(0.0, self.total_demand[period] - capacity.sum())
+        if found is None:
+            found = self._model.solve(demand, capacity, accuracy * self._magnitude, presence)
+        self._magnitude = abs(found.upper - refund)
+        if found.upper - found.lower > accuracy * self._magnitude:
+            slack = accuracy * abs(found.lower - refund)
+            found = self._model.solve(demand, capacity, slack, presence)
+        return found
+
+    def reroute(self, before: Units, after: Units) -> "Transported":
+        """Flows that still fit stay where they were, and only the rest move."""
+        capacity, periods = self.usable(after), []
+        for period, usual in enumerate(self.solve(before).periods):
+            flows = usual.allocation
+            load = flows.loads(len(capacity))
+            share = np.minimum(1.0, capacity[:, period] / np.maximum(load, 1e-300))
+            kept = Allocation(flows.site, flows.customer, flows.units * share[flows.site])
+            demand = self.market.demand[period]
+            periods.append(self._model.solve(demand, capacity[:, period], kept=kept))
+        return Transported(self, after, periods, self.total_demand - capacity.sum(axis=0))
+
+
+@dataclass
+class Transported(Solution):
+    operation: Transport
+    state: Units
+    periods: list[PeriodSolution]
+    shortfall: Floats
+
+    def __post_init__(self) -> None:
+        refund = self.operation.surcharge * float(np.maximum(0.0, self.shortfall).sum())
+        self.lower = sum(each.lower for each in self.periods) - refund
+        self.upper = sum(each.upper for each in self.periods) - refund
+
+    def minorants(self, table: Units) -> list[Minorant]:
+        operation, market = self.operation, self.operation.market
+        capacity = operation.usable(table)
+        constant, terms = 0.0, np.zeros(len(capacity))
+        penalty = np.zeros(len(self.periods) if operation.surcharge else 0)
+        for solution, periods in self._distinct():
+            demand = market.demand[periods[0]]
+            worth, surcharge = self._worth(solution, int(periods[0]))
+            rows = np.tile(table.element, len(periods)), capacity[:, periods].T.ravel()
+            earned = earnings(market.unit_cost, worth, demand, *rows, operation.ledger.curve)
+            constant += len(periods) * float(worth @ demand)
+            terms -= earned.reshape(len(periods), -1).sum(axis=0)
+            if surcharge and self.shortfall[periods[0]] > 0:
+                constant -= len(periods) * surcharge * float(demand.sum())
+                terms += surcharge * capacity[:, periods].sum(axis=1)
+                penalty[periods] = -surcharge
+            elif surcharge:
+                penalty[periods] = surcharge
+        return [Minorant(constant, terms, penalty)]
+
+    def _distinct(self) -> list[tuple[PeriodSolution, Integers]]:
+        labels = np.array([id(each) for each in self.periods])
+        solutions = {id(each): each for each in self.periods}
+        return [(each, np.flatnonzero(labels == label)) for label, each in solutions.items()]
+
+    def _worth(self, solution: PeriodSolution, period: int) -> tuple[Floats, float]:
+        """Optimal duals, and the least surcharge under which they are feasible."""
+        operation, market = self.operation, self.operation.market
+        worth = np.minimum(solution.worth, market.lost_sale_cost + operation.surcharge)
+        if not operation.surcharge:
+            return worth, 0.0
+        capacity = operation.usable(self.state)[:, period]
+        if self.shortfall[period] > 0:
+            # Every facility is full, so all prices may fall together until one is no longer scarce.
+            scarcity = solution.price - self._last_slopes(capacity)
+            worth = worth - max(0.0, scarcity[capacity > 0].min(initial=operation.surcharge))
+        needed = (worth - market.lost_sale_cost)[market.demand[period] > 0].max(initial=0.0)
+        return worth, float(needed)
+
+    def _last_slopes(self, load: Floats) -> Floats | float:
+        curve = self.operation.ledger.curve
+        if curve is None:
+            return 0.0
+        return curve.slope(load) if isinstance(curve, PowerLaw) else curve.slopes.max(axis=1)
+
+    def majorant(self, intact: Units, hit: Units) -> tuple[float, Floats]:
+        """What no longer fits a facility that is hit is lost."""
+        operation, sites = self.operation, len(intact.element)
+        curve, left = operation.ledger.curve, operation.usable(hit)
+        constant, weights = sum(each.upper for each in self.periods), np.zeros(sites)
+        for period, solution in enumerate(self.periods):
+            load = solution.allocation.loads(sites)
+            margin = solution.allocation.margins(operation.market, operation.surcharge)
+            margin -= curve.cost(load) if curve else 0.0
+            share = np.maximum(0.0, load - left[:, period]) / np.maximum(load, 1e-300)
+            weights += np.maximum(0.0, margin) * share
+        if operation.surcharge:
+            whole, short = operation.usable(intact), self.shortfall > 0
+            spare = whole.sum(axis=0) - operation.total_demand
+            constant += operation.surcharge * float(spare @ short)
+            weights -= operation.surcharge * ((whole - left) @ short)
+        return constant, weights
+
+    def harm(self, intact: Units, hit: Units) -> Floats:
+        """Each facility's flows at the next best offer, where the majorant would lose them."""
+        market, sites = self.operation.market, len(intact.element)
+        solution = self.periods[0]
+        flows, price = (
+            solution.allocation,
+            np.where(self.state.presence > 0, solution.price, np.inf),
+        )
+        offers = market.unit_cost[:, flows.customer] + price[:, None]
+        offers[flows.site, np.arange(len(flows.site))] = np.inf
+        lost = market.lost_sale_cost[flows.customer] + self.operation.surcharge
+        extra = np.minimum(offers.min(axis=0), lost) - market.unit_cost[flows.site, flows.customer]
+        return np.bincount(flows.site, flows.units * extra, sites).astype(float)
+
+    def outcome(self) -> Outcome:
+        allocations = [each.allocation for each in self.periods]
+        return self.operation.ledger.outcome(allocations, self.state.capacity, self.state.built)
+
+    def split(self) -> tuple[float, float]:
+        market = self.operation.market
+        transport, lost = 0.0, float((market.demand @ market.lost_sale_cost).sum())
+        for flows in (each.allocation for each in self.periods):
+            transport += float(flows.units @ market.unit_cost[flows.site, flows.customer])
+            lost -= float(flows.units @ market.lost_sale_cost[flows.customer])
+        return transport, max(0.0, lost)

@@ -1,0 +1,1 @@
+"""Ways to bound and split a subtree of attacks."""

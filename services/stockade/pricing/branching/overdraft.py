@@ -1,0 +1,72 @@
+"""Bounds on attacks from the convexity of cost in capacity.
+
+An attack on k further facilities is the average of k states, in each of which one of them is
+hit k times over and so owes capacity. By convexity it costs no more than their average. So one
+LP for each facility bounds every attack below a node. Unlike "all its flow is lost", this sees
+that neighbours take over while they have room. The bound is linear, so children inherit it and
+recompute only the weights that decide something.
+"""
+
+import numpy as np
+
+from stockade.core.arrays import Floats, Integers
+from stockade.core.knapsack import suffix_bounds
+from stockade.jobs.messages import Subtree
+from stockade.operations.supply.transport import Transport
+from stockade.pricing.arena import Arena
+from stockade.pricing.branching.children import children
+from stockade.pricing.hunt import Hunt
+
+
+class Overdraft:
+    def __init__(self, arena: Arena, transport: Transport) -> None:
+        self._arena, self._transport = arena, transport
+        self._capacity = transport.usable(arena.intact)
+        self._damage = (self._capacity - transport.usable(arena.hit)) * arena.is_target[:, None]
+        heaviest = np.sort(self._damage, axis=0)[len(self._damage) - arena.most_hits :].sum(axis=0)
+        self._short = self._capacity.sum(axis=0) - heaviest < transport.total_demand
+
+    def _cost(self, node: Subtree, element: int = 0, times: int = 0) -> float:
+        capacity = self._capacity.copy()
+        capacity[list(node.hits)] -= self._damage[list(node.hits)]
+        capacity[element] -= times * self._damage[element]
+        return self._transport.overdrawn(capacity, self._short)
+
+    def split(self, node: Subtree, hunt: Hunt) -> list[Subtree]:
+        arena = self._arena
+        elements, budget, count = arena.room(node)
+        if arena.full_only and len(node.hits) + count < arena.most_hits:
+            return []
+        if not (count and arena.full_only):
+            hunt.visit(node.hits)
+        if not count:
+            return []
+        base, weights = self._inherited(node, count)
+        stale = np.ones(len(weights), bool)
+        while True:
+            order = elements[np.argsort(-weights[elements], kind="stable")]
+            bounds = base + self._bounds(order, weights, budget, count)
+            live = np.flatnonzero(bounds > hunt.threshold)
+            deciding = order[: live[-1] + count] if live.size else order[:0]
+            if count == 1 or not stale[deciding].any():
+                return children(node, order, bounds, hunt.threshold, base, weights)
+            element = deciding[stale[deciding].argmax()]
+            fresh = (self._cost(node, element, count) - base) / count
+            weights[element], stale[element] = min(weights[element], fresh), False
+
+    def _inherited(self, node: Subtree, count: int) -> tuple[float, Floats]:
+        if not node.weights.size:
+            return self._cost(node), np.full(len(self._capacity), np.inf)
+        if self._arena.full_only:
+            return node.base, node.weights.copy()
+        base = self._cost(node)
+        return base, node.weights + (node.base - base) / count
+
+    def _bounds(self, order: Integers, weights: Floats, budget: float, count: int) -> Floats:
+        ranked = weights[order]
+        if np.isinf(ranked[0]):
+            return np.full(len(order), np.inf)
+        if not self._arena.full_only:
+            return suffix_bounds(ranked, self._arena.costs[order], budget, count)
+        sums: Floats = np.append(0.0, np.cumsum(ranked))
+        return sums[count:] - sums[:-count]

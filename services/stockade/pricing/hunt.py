@@ -1,0 +1,52 @@
+"""The worst attacks found so far in one step."""
+
+import numpy as np
+
+from stockade.core.arrays import Hits
+from stockade.jobs.messages import AttackStep, Cut, Finding
+from stockade.operations.base import Solution
+from stockade.pricing.arena import Arena
+
+
+class Hunt:
+    def __init__(self, arena: Arena, step: AttackStep) -> None:
+        self.arena, self._step = arena, step
+        self._worst: dict[Hits, Solution] = {}
+        # Only attacks that cost more are still of interest.
+        self.threshold = self._beyond(step.floor)
+        self.best = -np.inf
+
+    def _beyond(self, value: float) -> float:
+        return value + self._step.gap * abs(value) if np.isfinite(value) else value
+
+    @property
+    def over(self) -> bool:
+        return self.best >= self._step.ceiling
+
+    def visit(self, hits: Hits) -> Solution:
+        """Price an attack as far as it matters."""
+        if not self.arena.admits(hits):
+            return self.arena.estimate(hits)
+        solution = self.arena.solve(hits, self.threshold, self._step.ceiling)
+        if solution.upper > self.threshold or hits in self._worst:
+            self.record(hits, solution)
+        return solution
+
+    def record(self, hits: Hits, solution: Solution) -> None:
+        self._worst[hits] = solution
+        ranked = sorted(self._worst.items(), key=lambda pair: (-pair[1].lower, pair[0]))
+        self._worst = dict(ranked[: self._step.count])
+        self.best = ranked[0][1].lower
+        if len(ranked) >= self._step.count:
+            last = ranked[self._step.count - 1][1].lower
+            self.threshold = max(self.threshold, self._beyond(last))
+
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(
+            Finding(hits=hits, lower=solution.lower, upper=solution.upper)
+            for hits, solution in self._worst.items()
+        )
+
+    def cuts(self) -> list[Cut]:
+        worst = next(iter(self._worst.items()), None)
+        return self.arena.cuts(*worst) if worst else []

@@ -1,0 +1,127 @@
+"""Answers each kind of step."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stockade.core.arrays import Floats, floats
+from stockade.core.failures import failure_chances, listed_scenarios
+from stockade.core.minorant import linear_cut, shortfall_of
+from stockade.jobs.disruptions import unpack
+from stockade.jobs.messages import (
+    Choice,
+    DescribeStep,
+    MeanStep,
+    PriceStep,
+    Step,
+    StepAnswer,
+)
+from stockade.operations.base import Cache, Solution
+from stockade.operations.supply.nearest import Nearest
+from stockade.operations.supply.reliability import Reliability
+from stockade.pricing.arena import Arena
+from stockade.pricing.attack import AttackSearch
+from stockade.pricing.system import System
+
+_SEARCH_BYTES = 4 << 20
+
+
+class Pricer:
+    def __init__(self, system: System) -> None:
+        self._system, self._modes = system, system.modes
+        self._searches: Cache[AttackSearch] = Cache(system.meter, _SEARCH_BYTES)
+        self._reliability: Reliability | None = None
+
+    def answer(self, step: Step, seconds: float) -> StepAnswer:
+        if step.attack:
+            system, attack = self._system, step.attack
+            key = step.plan, attack.adversary, attack.count
+            search = self._searches.get(key) or AttackSearch(Arena(system, system.disrupted, *key))
+            return self._searches.put(key, search).answer(attack, seconds)
+        if step.describe:
+            return self._describe(step.plan, step.describe)
+        if step.mean:
+            return self._mean(step.plan, step.mean)
+        return self._price(step.plan, step.price or PriceStep())
+
+    def _price(self, plan: Choice, step: PriceStep) -> StepAnswer:
+        system, modes = self._system, self._modes
+        operation = system.normal if step.normal else system.disrupted
+        bounds, splits, cuts = [], [], []
+        for index, (hits, loss) in enumerate(unpack(step.disruptions)):
+            table = modes.table(loss, backup=not step.normal)
+            state = system.state(table, plan, hits)
+            solution = operation.estimate(state) if step.rough else operation.solve(state)
+            bounds.append((solution.lower, solution.upper))
+            if step.want_split:
+                splits.append(solution.split())
+            if step.want_cuts:
+                minorants = solution.minorants(table)
+                if shortfall := shortfall_of(system.problem, modes, loss, not step.normal):
+                    rows = modes.rows(modes.of_plan(plan.items), hits)
+                    minorants = [shortfall.separable(each, rows) for each in minorants]
+                cuts += [each.packed(modes, part=index) for each in minorants]
+        lower, upper = np.reshape(bounds, (-1, 2)).T
+        transport, lost = np.reshape(splits, (-1, 2)).T
+        return StepAnswer(
+            lower=lower,
+            upper=upper,
+            transport_costs=transport,
+            lost_sales_costs=lost,
+            cuts=tuple(cuts),
+        )
+
+    def _mean(self, plan: Choice, step: MeanStep) -> StepAnswer:
+        modes, nearest = self._modes, self._system.disrupted
+        assert isinstance(nearest, Nearest)
+        self._reliability = self._reliability or Reliability(nearest, modes.element)
+        weights = modes.weights(plan.items, plan.shares)
+        constants, slopes = np.zeros(step.groups), np.zeros((step.groups, modes.count))
+        cases = [(step.normal_weight, (~modes.opened).astype(float))]
+        cases += [(step.disruption_weight * odds, down) for odds, down in self._chances_down()]
+        for weight, down in cases:
+            if weight:
+                self._system.meter.pulse()
+                constant, slope = self._reliability.bound(weights, down, step.groups)
+                constants += weight * constant
+                slopes += weight * slope
+        value = floats([constants.sum() + slopes.sum(axis=0) @ weights])
+        cuts = (linear_cut(modes, constants[g], slopes[g], g) for g in range(step.groups))
+        return StepAnswer(lower=value, upper=value, cuts=tuple(cuts))
+
+    def _chances_down(self) -> list[tuple[float, Floats]]:
+        """Cases in which modes are down independently: each one's probability and chances."""
+        modes, problem = self._modes, self._system.problem
+
+        def down(chance_of_hit: Floats, loss: float) -> Floats:
+            intact, hit = modes.table(loss).presence.reshape(2, -1)
+            chances: Floats = 1 - intact + chance_of_hit[modes.element] * (intact - hit)
+            return chances
+
+        if problem.threat and problem.threat.random:
+            return [(1.0, down(failure_chances(problem, modes), 1.0))]
+        scenarios = listed_scenarios(problem, modes)
+        cases = zip(scenarios.probability, scenarios.hit, scenarios.loss, strict=True)
+        return [(odds, down(hit.astype(float), loss)) for odds, hit, loss in cases]
+
+    def _describe(self, plan: Choice, step: DescribeStep) -> StepAnswer:
+        system, hits = self._system, step.finding.hits
+        table = self._modes.table(step.loss, backup=not step.normal)
+        operation = system.builder.normal() if step.normal else system.builder.disrupted()
+        if step.adversary:
+            search = AttackSearch(Arena(system, operation, plan, step.adversary, 1))
+            if np.isfinite(step.finding.lower):
+                hits = search.first_tie(step.finding)
+            hits = search.completed(hits)
+        state = system.state(table, plan, hits)
+        if step.reroute_only:
+            usual = system.state(self._modes.table(step.loss, backup=False), plan, ())
+            solution: Solution = system.builder.transport().reroute(usual, state)
+        else:
+            solution = operation.solve(state)
+        failed = tuple(self._modes.ids[element] for element in hits)
+        return StepAnswer(
+            lower=floats([solution.lower]),
+            upper=floats([solution.upper]),
+            outcome=replace(solution.outcome(), failed=failed),
+        )

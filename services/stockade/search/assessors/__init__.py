@@ -1,0 +1,1 @@
+"""Ways to bound the objective of one plan, by kind of threat."""

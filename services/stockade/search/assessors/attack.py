@@ -1,0 +1,149 @@
+"""A plan's objective against an adversary: the mean over attack sizes of the worst attack."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from math import inf, isfinite
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from stockade.core.minorant import linear_cut, shortfall_of, unpacked
+from stockade.core.structure import is_monotone
+from stockade.jobs.messages import Adversary, Cut, Finding, StepAnswer
+from stockade.model.threat import Attack, AttackSize
+from stockade.search.assessors.attack_proof import AttackProof
+from stockade.search.assessors.base import Assessor, Hints, Probe
+from stockade.search.case import Case
+from stockade.search.pool import BARRIER, Part
+from stockade.search.records import TIE, Record
+
+
+def adversaries(attack: Attack) -> list[tuple[float, Adversary]]:
+    """Each size's probability and adversary."""
+    loss, success = attack.capacity_loss, attack.success_probability
+    adversary = Adversary(
+        exact=attack.exact,
+        loss=1.0 if loss is None else loss,
+        success_probability=1.0 if success is None else success,
+    )
+    sizes = attack.sizes or (AttackSize(budget=attack.budget, probability=1.0),)
+    return [(size.probability, replace(adversary, budget=size.budget)) for size in sizes]
+
+
+@dataclass
+class _Progress:
+    proofs: list[AttackProof]
+    # The cost of normal operation.
+    normal: Finding
+
+    @property
+    def normal_is_exact(self) -> bool:
+        return self.normal.upper - self.normal.lower <= TIE / 2 * min(abs(self.normal.upper), 1e300)
+
+
+class AttackAssessor(Assessor):
+    def __init__(self, case: Case, attack: Attack) -> None:
+        self._case, self.linear = case, case.linear
+        self._sizes = [(case.disruption_weight * odds, each) for odds, each in adversaries(attack)]
+        # Where no hit helps the defender, the bounds need not make up an exact number of hits.
+        exact = attack.exact and not is_monotone(case.problem)
+        parts = [Part(weight, replace(each, exact=exact)) for weight, each in self._sizes]
+        self.parts = parts + [Part(case.normal_weight)] * bool(case.normal_weight)
+        self.shortfall = shortfall_of(case.problem, case.modes, self._sizes[0][1].loss)
+        self._progress: WeakKeyDictionary[Record, _Progress] = WeakKeyDictionary()
+
+    def _progress_of(self, record: Record) -> _Progress:
+        if record not in self._progress:
+            case = self._case
+            proofs = [AttackProof(record.plan, each, case.half_gap) for _, each in self._sizes]
+            normal = Finding() if case.normal_weight else Finding(lower=0.0, upper=0.0)
+            self._progress[record] = _Progress(proofs, normal)
+        return self._progress[record]
+
+    def _ceiling(self, record: Record, size: int, ceiling: float, known: list[float]) -> float:
+        """The cost of this size's attack at which the objective reaches `ceiling`."""
+        weight, case = self._sizes[size][0], self._case
+        rest = case.space.total(self.linear, record.plan) + sum(known[:size] + known[size + 1 :])
+        if not weight:
+            return inf
+        return min((ceiling - rest) / weight if isfinite(rest) else inf, case.lost_path)
+
+    def probe(self, record: Record, hints: Hints) -> Probe:
+        case, progress = self._case, self._progress_of(record)
+        known = [hints.known.get(part, (-inf, ())) for part in range(len(self.parts))]
+        deep = hints.deep and not case.integer_recourse
+        ceiling = partial(self._ceiling, record, ceiling=hints.ceiling, known=[v for v, _ in known])
+        steps = [
+            proof.first_look([known[size][1]], ceiling(size), deep)
+            for size, proof in enumerate(progress.proofs)
+        ]
+        if case.normal_weight:
+            rough = case.integer_recourse and not case.problem.recovery
+            steps.append(case.normal_step(record.plan, rough))
+
+        def absorb(answers: list[StepAnswer]) -> list[Cut]:
+            for proof, answer in zip(progress.proofs, answers, strict=False):
+                proof.absorb_first_look(answer)
+            return [cut for each in enumerate(answers) for cut in self._learn(record, *each)]
+
+        return Probe(steps, absorb)
+
+    def prove(
+        self,
+        record: Record,
+        ceiling: float,
+        learn: Callable[[list[Cut]], None],
+        paused: Callable[[], bool],
+    ) -> None:
+        case, progress = self._case, self._progress_of(record)
+
+        def on_answer(part: int, answer: StepAnswer) -> None:
+            learn(self._learn(record, part, answer))
+
+        if not progress.normal_is_exact:
+            (answer,) = case.dispatcher.ask([case.normal_step(record.plan, rough=False)])
+            on_answer(len(self._sizes), answer)
+        for size, proof in enumerate(progress.proofs):
+            if record.lower < ceiling:
+                limit = self._ceiling(record, size, ceiling, self._terms(progress, "lower"))
+                proof.advance(case.dispatcher, limit, partial(on_answer, size), paused)
+        self._update(record)
+
+    def _terms(self, progress: _Progress, side: str) -> list[float]:
+        costs = [getattr(each, side) for each in (*progress.proofs, progress.normal)]
+        return [
+            part.weight and part.weight * (inf if cost >= self._case.lost_path else cost)
+            for part, cost in zip(self.parts, costs, strict=False)
+        ]
+
+    def _update(self, record: Record) -> None:
+        progress, base = self._progress_of(record), self._case.space.total(self.linear, record.plan)
+        lowers = self._terms(progress, "lower")
+        record.lower = inf if inf in lowers else max(record.lower, base + sum(lowers))
+        record.upper = min(record.upper, base + sum(self._terms(progress, "upper")))
+        finished = progress.normal_is_exact and all(proof.finished for proof in progress.proofs)
+        record.proved = record.proved or finished or record.lower == inf
+        if all(proof.worst for proof in progress.proofs):
+            record.findings = tuple(proof.worst[0] for proof in progress.proofs)
+
+    def _learn(self, record: Record, part: int, answer: StepAnswer) -> list[Cut]:
+        if part == len(self._sizes):
+            cost = Finding(lower=float(answer.lower[0]), upper=float(answer.upper[0]))
+            self._progress_of(record).normal = cost
+        else:
+            cost = answer.findings[0] if answer.findings else Finding()
+        self._update(record)
+        cuts = [replace(cut, part=part) for cut in answer.cuts]
+        if cost.lower >= self._case.lost_path and self.parts[part].weight:
+            return [*cuts, self._barrier(cuts[-1])]
+        return cuts
+
+    def _barrier(self, cut: Cut) -> Cut:
+        """No allowed plan lets this cut's attack take the path."""
+        modes = self._case.modes
+        minorant = unpacked(cut, modes)
+        terms = minorant.terms[
+            np.arange(modes.count) + modes.count * np.isin(modes.element, cut.hits)
+        ]
+        return linear_cut(modes, minorant.constant - self._case.lost_path, terms, BARRIER)

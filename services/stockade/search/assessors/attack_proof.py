@@ -1,0 +1,150 @@
+"""Branch and bound over the attacks on one plan, with subtrees as the workers' tasks."""
+
+from collections.abc import Callable
+from functools import partial
+from math import inf, isfinite
+
+from stockade.core.arrays import Hits
+from stockade.jobs.messages import (
+    Adversary,
+    AttackStep,
+    Choice,
+    Finding,
+    Step,
+    StepAnswer,
+    Subtree,
+)
+from stockade.search.dispatch import Dispatcher
+
+# Past this many open subtrees the deepest go first, which keeps their number bounded.
+_MOST_OPEN = 20_000
+_MOST_PER_TASK = 200
+SLICE_SECONDS = 0.25
+# While workers wait, subtrees come back early to be shared out.
+_SHARING_SECONDS = 0.02
+
+
+class AttackProof:
+    def __init__(self, plan: Choice, adversary: Adversary, gap: float, count: int = 1) -> None:
+        self._plan, self._adversary, self._gap, self._count = plan, adversary, gap, count
+        self._found: dict[Hits, Finding] = {}
+        self._open: list[Subtree] = [Subtree()]
+        self._sent: dict[int, tuple[float, tuple[Finding, ...]]] = {}
+        self._settled = -inf
+        self._priced: set[Hits] = set()
+
+    @property
+    def worst(self) -> list[Finding]:
+        ranked = sorted(self._found.values(), key=lambda each: (-each.lower, each.hits))
+        return ranked[: self._count]
+
+    @property
+    def lower(self) -> float:
+        return max((each.lower for each in self._found.values()), default=-inf)
+
+    @property
+    def upper(self) -> float:
+        bounds = [each.bound for each in self._open] + [bound for bound, _ in self._sent.values()]
+        return max(self._settled, *bounds, *(each.upper for each in self._found.values()), -inf)
+
+    @property
+    def _floor(self) -> float:
+        return self.worst[-1].lower if len(self._found) >= self._count else -inf
+
+    def _beyond(self, value: float) -> float:
+        return value + self._gap * abs(value) if isfinite(value) else value
+
+    @property
+    def _loose(self) -> list[Finding]:
+        """Attacks that matter and have only been priced roughly."""
+        floor, sent = self._floor, [each for _, starts in self._sent.values() for each in starts]
+        return [
+            each
+            for each in self._found.values()
+            if each.upper > self._beyond(max(floor, each.lower))
+            and each not in sent
+            and each.hits not in self._priced
+        ]
+
+    @property
+    def finished(self) -> bool:
+        return not (self._open or self._sent or self._loose)
+
+    def first_look(self, starts: list[Hits], ceiling: float, deep: bool) -> Step:
+        attack = AttackStep(
+            adversary=self._adversary,
+            starts=tuple(Finding(hits=hits) for hits in starts),
+            subtrees=(Subtree(),) if deep else (),
+            ceiling=ceiling,
+            gap=self._gap,
+            count=self._count,
+            rough=True,
+        )
+        return Step(plan=self._plan, attack=attack)
+
+    def absorb_first_look(self, answer: StepAnswer) -> None:
+        self._open = []
+        self._absorb(answer, ())
+
+    def _absorb(self, answer: StepAnswer, starts: tuple[Finding, ...]) -> None:
+        for start in starts:
+            # Its price is now exact and among the findings, or too low to matter.
+            if known := self._found.get(start.hits):
+                upper = max(known.lower, min(known.upper, answer.settled))
+                self._found[start.hits] = Finding(hits=known.hits, lower=known.lower, upper=upper)
+        self._found.update((each.hits, each) for each in answer.findings)
+        self._settled = max(self._settled, answer.settled)
+        threshold, worst = self._beyond(self._floor), self.worst
+        kept = (each for each in self._found.values() if each.upper > threshold or each in worst)
+        self._found = {each.hits: each for each in kept}
+        self._settled = max(self._settled, threshold)
+        self._open = [each for each in (*self._open, *answer.subtrees) if each.bound > threshold]
+
+    def advance(
+        self,
+        dispatcher: Dispatcher,
+        ceiling: float,
+        on_answer: Callable[[StepAnswer], None],
+        paused: Callable[[], bool],
+    ) -> None:
+        """Work until the proof is finished, an attack reaches `ceiling` or `paused` says so."""
+
+        def absorb(ticket: int, answers: list[StepAnswer]) -> None:
+            starts = self._sent.pop(ticket)[1]
+            if all(each.lower < ceiling for each in answers[0].findings):
+                self._priced.update(each.hits for each in starts)
+            self._absorb(answers[0], starts)
+            on_answer(answers[0])
+
+        started = False
+        while not self.finished and self.lower < ceiling and not (started and paused()):
+            while dispatcher.free_slots > 0 and ((starts := tuple(self._loose)) or self._open):
+                subtrees = self._share(dispatcher.free_slots)
+                waiting = dispatcher.free_slots > 1 and not self._open
+                dispatcher.slice_seconds = _SHARING_SECONDS if waiting else SLICE_SECONDS
+                step = AttackStep(
+                    adversary=self._adversary,
+                    starts=starts,
+                    subtrees=subtrees,
+                    floor=self._floor,
+                    ceiling=ceiling,
+                    gap=self._gap,
+                    count=self._count,
+                )
+                ticket = max(self._sent, default=0) + 1
+                self._sent[ticket] = max((each.bound for each in subtrees), default=-inf), starts
+                dispatcher.order([Step(plan=self._plan, attack=step)], partial(absorb, ticket))
+                dispatcher.flush()
+            dispatcher.collect()
+            started = True
+        dispatcher.drain()
+
+    def _share(self, takers: int) -> tuple[Subtree, ...]:
+        if len(self._open) > _MOST_OPEN:
+            self._open.sort(key=lambda each: -len(each.hits))
+        else:
+            self._open.sort(key=lambda each: -each.bound)
+        share = slice(0, takers * _MOST_PER_TASK, takers)
+        subtrees = tuple(self._open[share])
+        del self._open[share]
+        return subtrees

@@ -1,0 +1,55 @@
+"""How scenarios' totals are weighed into one objective."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stockade.core.arrays import Floats
+from stockade.model.problem import Objective
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The objective is the largest weighted sum of (total - offset) / scale over some weights."""
+
+    probability: Floats
+    offset: Floats
+    scale: Floats
+    # No scenario's total may exceed its cap.
+    cap: Floats
+    # The share of the worst outcomes that is averaged: 1 for the mean, 0 for the very worst.
+    tail: float
+
+    def weights(self, totals: Floats) -> Floats:
+        if self.tail == 1:
+            return self.probability
+        order = np.argsort(-self.scores(totals), kind="stable")
+        weights = np.zeros(len(order))
+        if not self.tail:
+            weights[order[0]] = 1.0
+        else:
+            reached = np.minimum(np.cumsum(self.probability[order]), self.tail)
+            weights[order] = np.diff(reached, prepend=0.0) / self.tail
+        return weights
+
+    def scores(self, totals: Floats) -> Floats:
+        return (totals - self.offset) / self.scale
+
+    def value(self, totals: Floats) -> float:
+        weights = self.weights(totals)
+        return float(weights[weights > 0] @ self.scores(totals)[weights > 0])
+
+
+def risk_of(objective: Objective, probability: Floats, best: Floats | None = None) -> Risk:
+    """`best` is each scenario's least total, for regret."""
+    count, cost_cap = len(probability), objective.expected.cost_cap if objective.expected else None
+    cap = np.full(count, np.inf if cost_cap is None else cost_cap * (1 + 1e-9))
+    offset, scale = np.zeros(count) if best is None else best, np.ones(count)
+    if objective.regret and objective.regret.relative:
+        # Any excess over a best total of 0 is an infinite share of it.
+        cap[offset == 0] = 1e-12 * np.abs(offset).max()
+        scale = np.where(offset == 0, np.abs(offset).max() or 1.0, np.abs(offset))
+    tail = 1 - objective.cvar.level if objective.cvar else 1.0
+    return Risk(
+        probability, offset, scale, cap, 0.0 if objective.worst_case or objective.regret else tail
+    )

@@ -1,0 +1,105 @@
+"""One problem, as the searches of a request see it."""
+
+from dataclasses import replace
+from functools import cached_property
+from math import inf
+
+from stockade.core.arrays import Floats, Hits
+from stockade.core.modes import Modes
+from stockade.core.structure import cut_off_cost, has_integer_recourse
+from stockade.jobs.disruptions import pack
+from stockade.jobs.executor import Executor
+from stockade.jobs.messages import Choice, PriceStep, Step, Variant
+from stockade.model.problem import Objective, Problem, Protection
+from stockade.model.request import Options
+from stockade.model.threat import Attack, Threat
+from stockade.search.dispatch import Dispatcher
+from stockade.search.records import TIE
+from stockade.search.session import Session
+from stockade.search.space import PlanSpace
+
+DEFAULT_GAP = 1e-6
+
+
+class Case:
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        executor: Executor,
+        session: Session,
+        modes: Modes | None = None,
+    ) -> None:
+        """Only attack, objective, limits and congestion may differ from the workers' problem."""
+        self.problem = problem = _with_options(problem, options)
+        self.options, self.session, self._executor = options, session, executor
+        self.modes = modes or Modes(problem)
+        congestion = problem.supply.congestion if problem.supply else None
+        self.variant = Variant(congestion=congestion, tangents=options.tangents or 0)
+        self.dispatcher = Dispatcher(executor, session, self.variant)
+        self.objective = objective = problem.objective or Objective()
+        self.normal_weight = objective.normal_weight
+        weight = objective.disruption_weight
+        self.disruption_weight = 1.0 if weight is None else weight
+        self.linear: Floats = self.modes.fixed_cost + self.modes.spend * objective.charge_protection
+        self.attack = problem.threat.attack if problem.threat else None
+        self.gap = DEFAULT_GAP if options.gap is None else options.gap
+        # Half the gap goes to plans and half to attacks. At the default, even ties are resolved.
+        self.half_gap = self.gap / 2.001 if self.gap > DEFAULT_GAP else TIE / 10
+        # An operating cost above this stands for a lost path.
+        self.lost_path = cut_off_cost(problem) / 2
+        # Flows are minimized as their negatives. These turn totals, and objectives, back.
+        self.flow_sign = -1.0 if problem.network and problem.network.max_flow else 1.0
+        self.sign = 1.0 if objective.regret else self.flow_sign
+
+    @cached_property
+    def space(self) -> PlanSpace:
+        return PlanSpace(self.problem, self.modes)
+
+    @cached_property
+    def integer_recourse(self) -> bool:
+        return has_integer_recourse(self.problem, self.modes)
+
+    @property
+    def side_seconds(self) -> float:
+        """The time that a side question may take before it settles for bounds."""
+        return max(2.0, self.session.seconds / 10)
+
+    def total(self, plan: Choice, normal: float, disrupted: float) -> float:
+        """A disruption's total from the two operating costs, all as they are minimized."""
+        weighted = (self.normal_weight, normal), (self.disruption_weight, disrupted)
+        return self.space.total(self.linear, plan) + sum(
+            weight * (inf if cost >= self.lost_path else cost)
+            for weight, cost in weighted
+            if weight
+        )
+
+    def hittable(self, plan: Choice, hits: Hits) -> Hits:
+        """Without what the plan shields or leaves closed."""
+        modes = self.modes
+        exposed = set(modes.element[(modes.weights(plan.items, plan.shares) > 0) & modes.target])
+        return tuple(element for element in hits if element in exposed)
+
+    def names(self, hits: Hits) -> tuple[str, ...]:
+        return tuple(self.modes.ids[element] for element in hits)
+
+    def normal_cost(self, plan: Choice) -> float:
+        return float(self.dispatcher.ask([self.normal_step(plan, rough=False)])[0].upper[0])
+
+    def changed(self, problem: Problem, options: Options | None = None) -> "Case":
+        options = options or replace(self.options, budget=None, attacks=None)
+        return Case(problem, options, self._executor, self.session, self.modes)
+
+    def normal_step(self, plan: Choice, rough: bool) -> Step:
+        price = PriceStep(disruptions=pack([()]), normal=True, rough=rough, want_cuts=True)
+        return Step(plan=plan, price=price)
+
+
+def _with_options(problem: Problem, options: Options) -> Problem:
+    if options.budget is not None:
+        protection = replace(problem.protection or Protection(), budget=options.budget)
+        problem = replace(problem, protection=protection)
+    if options.attacks is not None:
+        attack = (problem.threat and problem.threat.attack) or Attack()
+        problem = replace(problem, threat=Threat(attack=replace(attack, budget=options.attacks)))
+    return problem

@@ -1,0 +1,104 @@
+"""Packs steps into tasks, and hands their answers to whoever asked."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from stockade.jobs.executor import Executor
+from stockade.jobs.messages import Step, StepAnswer, Task, Variant
+from stockade.search.session import Session
+
+# A task this long outweighs its trip through a broker.
+_TASK_SECONDS = 0.04
+_MOST_STEPS = 64
+_WAIT_SECONDS = 0.05
+
+
+@dataclass
+class _Order:
+    size: int
+    on_answers: Callable[[list[StepAnswer]], None]
+    answers: dict[int, StepAnswer] = field(default_factory=dict)
+
+
+class Dispatcher:
+    def __init__(self, executor: Executor, session: Session, variant: Variant) -> None:
+        self._executor, self._session, self._variant = executor, session, variant
+        self._waiting: deque[tuple[Step, _Order, int]] = deque()
+        self._sent: dict[int, list[tuple[Step, _Order, int]]] = {}
+        self._step_seconds = _TASK_SECONDS
+        # The time slice of the tasks that are sent next.
+        self.slice_seconds = 0.1
+
+    @property
+    def slots(self) -> int:
+        return self._executor.slots
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._sent or self._waiting)
+
+    @property
+    def free_slots(self) -> int:
+        return self.slots - len(self._sent) - len(self._waiting)
+
+    @property
+    def hungry(self) -> bool:
+        """Whether more steps would fill a task that can be sent now."""
+        return len(self._waiting) < self._batch and len(self._sent) < self.slots
+
+    @property
+    def _batch(self) -> int:
+        if self.slots == 1:
+            return 1
+        return min(_MOST_STEPS, 1 + int(_TASK_SECONDS / max(self._step_seconds, 1e-6)))
+
+    def order(self, steps: Sequence[Step], on_answers: Callable[[list[StepAnswer]], None]) -> None:
+        """`on_answers` is called from `collect` once all the steps are answered."""
+        order = _Order(len(steps), on_answers)
+        self._waiting.extend((step, order, index) for index, step in enumerate(steps))
+        if not steps:
+            on_answers([])
+        while len(self._waiting) >= self._batch and len(self._sent) < self.slots:
+            self._send(self._batch)
+
+    def flush(self) -> None:
+        while self._waiting and (free := self.slots - len(self._sent)) > 0:
+            self._send(min(self._batch, -(-len(self._waiting) // free)))
+
+    def _send(self, count: int) -> None:
+        entries = [self._waiting.popleft() for _ in range(count)]
+        steps = tuple(step for step, _, _ in entries)
+        task = Task(seconds=self.slice_seconds, variant=self._variant, steps=steps)
+        self._sent[self._executor.submit(task)] = entries
+
+    def collect(self, wait: bool = True) -> None:
+        self._session.pulse()
+        if wait:
+            self.flush()
+        if not self._sent:
+            return
+        for ticket, answer in self._executor.collect(_WAIT_SECONDS if wait else 0.0):
+            entries = self._sent.pop(ticket)
+            self._session.count(answer)
+            self._step_seconds += 0.2 * (answer.seconds / len(entries) - self._step_seconds)
+            for (_, order, index), step_answer in zip(entries, answer.steps, strict=True):
+                order.answers[index] = step_answer
+                if len(order.answers) == order.size:
+                    order.on_answers([order.answers[each] for each in range(order.size)])
+
+    def drain(self) -> None:
+        while self.busy:
+            self.collect()
+
+    def ask(self, steps: Sequence[Step]) -> list[StepAnswer]:
+        answers: list[StepAnswer] = []
+        self.order(steps, answers.extend)
+        self.drain()
+        return answers
+
+    def abandon(self) -> None:
+        if self._sent:
+            self._executor.abandon()
+        self._sent.clear()
+        self._waiting.clear()

@@ -1,0 +1,177 @@
+"""Picks the assessor and the master that suit a problem, and runs the search."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from math import inf
+
+import numpy as np
+
+from stockade.core.arrays import Floats
+from stockade.core.failures import Scenarios, all_failures, failure_chances, listed_scenarios
+from stockade.core.knapsack import most_that_fit, padded
+from stockade.core.structure import is_monotone, is_uncapacitated
+from stockade.jobs.messages import Choice, Cut
+from stockade.model.errors import InvalidInputError, Violation
+from stockade.search.assessors.attack import AttackAssessor
+from stockade.search.assessors.base import Assessor
+from stockade.search.assessors.closed_form import ClosedFormAssessor
+from stockade.search.assessors.guarded import Guarded
+from stockade.search.assessors.risk import risk_of
+from stockade.search.assessors.scenarios import ScenarioAssessor
+from stockade.search.case import Case
+from stockade.search.masters.base import Master
+from stockade.search.masters.branching import Branching
+from stockade.search.masters.given import Given
+from stockade.search.masters.listing import Listing
+from stockade.search.masters.milp import Milp
+from stockade.search.plans import PlanSearch
+
+# Random failures of this many assets are listed. Regret also solves each scenario alone.
+MOST_LISTED_FAILURES = 16
+_MOST_REGRET_FAILURES = 12
+_MOST_UNSURE_HITS = 14
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What one search is asked for."""
+
+    name: str
+    # Evaluate this plan, and look for no other.
+    given: Choice | None = None
+    count: int = 1
+    cuts: Iterable[Cut] = ()
+    on_start: Callable[[PlanSearch], None] | None = None
+
+
+def search(case: Case, brief: Brief, assessor: Assessor) -> PlanSearch:
+    found = PlanSearch(brief.name, case, assessor, _master(case, brief, assessor), brief.count)
+    if brief.on_start:
+        brief.on_start(found)
+    found.run(brief.cuts)
+    return found
+
+
+def _master(case: Case, brief: Brief, assessor: Assessor) -> Master:
+    space, pulse = case.space, case.session.pulse
+    if brief.given is not None:
+        return Given(brief.given)
+    if space.listed is not None:
+        return Listing(space, space.listed)
+    if case.attack and not case.problem.design:
+        return Branching(space, pulse)
+    return Milp(space, assessor.linear, len(assessor.parts), assessor.blends, pulse)
+
+
+def _grouped(case: Case, brief: Brief) -> bool:
+    return brief.given is None and case.space.listed is None
+
+
+def is_random(case: Case) -> bool:
+    return bool(case.problem.threat and case.problem.threat.random)
+
+
+def has_closed_form(case: Case) -> bool:
+    objective = case.objective
+    if case.attack or objective.worst_case or objective.regret or objective.cvar:
+        return False
+    capped = objective.expected and objective.expected.cost_cap is not None
+    return (is_random(case) or not capped) and is_uncapacitated(case.problem, case.modes)
+
+
+def scenarios_of(case: Case) -> Scenarios | None:
+    """The scenarios that decide the objective. None if they are too many to list."""
+    problem, objective = case.problem, case.objective
+    if not is_random(case):
+        return listed_scenarios(problem, case.modes)
+    chances = failure_chances(problem, case.modes)
+    if objective.worst_case and is_monotone(problem):
+        return _worst_failures(chances)
+    unsure = np.count_nonzero((chances > 0) & (chances < 1))
+    most = _MOST_REGRET_FAILURES if objective.regret else MOST_LISTED_FAILURES
+    if unsure <= most:
+        return all_failures(chances)
+    capped = objective.expected and objective.expected.cost_cap is not None
+    if objective.regret or objective.worst_case or (capped and not is_monotone(problem)):
+        message = (
+            f"this objective needs every set of failures listed, which is done for up to {most} "
+            f"assets that may fail, not {unsure}; give a `scenario_set`, or another objective"
+        )
+        raise InvalidInputError([Violation(("threat", "random"), "", message)])
+    return None
+
+
+def is_sampled(case: Case) -> bool:
+    if not is_random(case):
+        return False
+    return case.options.samples is not None or not (has_closed_form(case) or scenarios_of(case))
+
+
+def _worst_failures(chances: Floats) -> Scenarios:
+    return Scenarios(np.ones(1), chances[None] > 0, np.ones(1))
+
+
+def exact_assessor(case: Case, brief: Brief) -> Assessor | None:
+    """None if regret has no yardstick: the search was stopped, or no plan survives a scenario."""
+    if attack := case.attack:
+        _check_unsure_hits(case)
+        return AttackAssessor(case, attack)
+    if has_closed_form(case) and case.problem.supply:
+        customers = len(case.problem.supply.customers)
+        return guarded(case, ClosedFormAssessor(case, customers, _grouped(case, brief)))
+    scenarios = scenarios_of(case)
+    assert scenarios is not None
+    if not case.objective.regret:
+        return over_scenarios(case, brief, scenarios)
+    best = _best_totals(case, scenarios)
+    return None if best is None else over_scenarios(case, brief, scenarios, best)
+
+
+def over_scenarios(
+    case: Case, brief: Brief, scenarios: Scenarios, best: Floats | None = None
+) -> ScenarioAssessor:
+    risk = risk_of(case.objective, scenarios.probability, best)
+    return ScenarioAssessor(case, scenarios, risk, _grouped(case, brief))
+
+
+def guarded(case: Case, assessor: Assessor) -> Assessor:
+    expected = case.objective.expected
+    if not is_random(case) or (
+        case.lost_path == inf and (not expected or expected.cost_cap is None)
+    ):
+        return assessor
+    worst = _worst_failures(failure_chances(case.problem, case.modes))
+    return Guarded(assessor, over_scenarios(case, Brief("", Choice()), worst))
+
+
+def _best_totals(case: Case, scenarios: Scenarios) -> Floats | None:
+    """The least total that any plan reaches in each scenario."""
+    plain = replace(case.objective, regret=None)
+    options = replace(case.options, gap=None, budget=None, attacks=None)
+    alone = case.changed(replace(case.problem, objective=plain), options)
+    setting = f"{case.variant} {alone.space.budget} {case.normal_weight} {case.disruption_weight}"
+    best = np.zeros(len(scenarios.probability))
+    for index in range(len(best)):
+        brief = Brief(f"best in scenario {index} {setting}")
+        one = Scenarios(np.ones(1), scenarios.hit[index][None], scenarios.loss[index][None])
+        found = search(alone, brief, over_scenarios(alone, brief, one))
+        if not (found.finished and found.best):
+            return None
+        best[index] = found.best[0].upper
+    return best
+
+
+def _check_unsure_hits(case: Case) -> None:
+    attack, modes = case.attack, case.modes
+    if attack is None or attack.success_probability in (None, 0, 1):
+        return
+    budget = max([attack.budget, *(size.budget for size in attack.sizes)])
+    costs = modes.attack_cost[np.unique(modes.element[modes.target])]
+    if (hits := most_that_fit(costs, padded(budget))) > _MOST_UNSURE_HITS:
+        message = (
+            f"every outcome of an attack's hits is priced, which is done for up to "
+            f"{_MOST_UNSURE_HITS} hits, not {hits}; lower the attack budget"
+        )
+        raise InvalidInputError(
+            [Violation(("threat", "attack", "success_probability"), "", message)]
+        )

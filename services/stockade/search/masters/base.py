@@ -1,0 +1,40 @@
+"""What the search over plans asks of a master problem."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from stockade.jobs.messages import Choice
+from stockade.search.pool import Row
+from stockade.search.records import Goal
+
+
+@dataclass(frozen=True)
+class Proposal:
+    plan: Choice
+    # What the master's rows say of it.
+    bound: float
+    # A blend of modes that is priced only for its cuts.
+    blend: bool = False
+
+
+class Master(ABC):
+    # Whether it takes a row for each part of the objective, or rows for the whole.
+    by_part = False
+    # Whether a higher goal costs it nothing.
+    restarts_freely = False
+    # No plan that was not taken beats this.
+    bound: float
+
+    @abstractmethod
+    def add(self, row: Row) -> None: ...
+
+    @abstractmethod
+    def propose(self, goal: Goal) -> Proposal | None:
+        """A plan of interest that was not taken. None: there is none until more are released."""
+
+    @abstractmethod
+    def take(self, proposal: Proposal) -> None:
+        """The latest proposal is being priced."""
+
+    def release(self, proposal: Proposal) -> None:  # noqa: B027
+        """A taken proposal's rows have been added."""

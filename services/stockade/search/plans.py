@@ -1,0 +1,180 @@
+"""The search for the best plans.
+
+A master proposes plans that the known cuts do not rule out. Workers take a first look at each,
+which gives a lower bound and more cuts. When nothing is left below the best such bound, that
+plan is proved. If the proof raises its bound, the search goes on.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from math import inf
+
+from stockade.jobs.messages import Choice, Cut, SavedSearch, StepAnswer
+from stockade.search.assessors.attack_proof import SLICE_SECONDS
+from stockade.search.assessors.base import Assessor, Hints, Probe
+from stockade.search.bounds import Bounds
+from stockade.search.case import Case
+from stockade.search.masters.base import Master, Proposal
+from stockade.search.records import Record, Standings
+from stockade.search.session import StoppedError
+
+# A long search stops now and then to prove what its best plan achieves.
+_FIRST_CERTIFICATE_SECONDS = 2.0
+_RESTARTS_BEFORE_DEEP = 1
+_SAVED_CUT_ENTRIES = 100_000
+
+
+class PlanSearch:
+    def __init__(
+        self, name: str, case: Case, assessor: Assessor, master: Master, count: int
+    ) -> None:
+        """`name` identifies it in a checkpoint. It looks for the best `count` plans."""
+        self._name, self._case, self._assessor, self._master = name, case, assessor, master
+        self.standings = Standings(count, case.half_gap, assessor.resolution)
+        self.bounds = Bounds(assessor, master, case.modes)
+        self.finished = False
+        self._pricing: dict[Choice, float] = {}
+        self._bound = -inf
+        self._restarts = 0
+        self._began = case.session.seconds
+        self._certify_at = self._began + _FIRST_CERTIFICATE_SECONDS
+        self._schedule_certificate()
+        # A plan that is not allowed, to show why if none is.
+        self.refused: Record | None = None
+        self.on_change: Callable[[], None] | None = None
+
+    @property
+    def bound(self) -> float:
+        """No plan beats this."""
+        now = min(self._master.bound, self.standings.lowest, *self._pricing.values())
+        self._bound = max(self._bound, now)
+        return self._bound
+
+    @property
+    def best(self) -> list[Record]:
+        return self.standings.leaders if self.finished else self.standings.surest
+
+    def run(self, cuts: Iterable[Cut] = ()) -> None:
+        """Until it is finished or stopped. `cuts` come from a related search."""
+        session = self._case.session
+        self._resume(session.saved.get(self._name, SavedSearch()))
+        self.bounds.learn(cuts, None)
+        session.saver = self._saved
+        try:
+            while not self.finished:
+                self._explore()
+                self.finished = all(record.proved for record in self.standings.leaders)
+                self._prove_leaders()
+        except StoppedError:
+            self._case.dispatcher.abandon()
+        finally:
+            session.saver = None
+        session.saved[self._name] = self._saved()
+
+    def _explore(self) -> None:
+        dispatcher, session, standings = self._case.dispatcher, self._case.session, self.standings
+        while True:
+            # Plans priced at once cannot use each other's cuts, so begin with few.
+            while dispatcher.hungry and len(self._pricing) <= len(standings.records) // 6:
+                if not (proposal := self._master.propose(standings.goal)):
+                    break
+                self._consider(proposal)
+                dispatcher.collect(wait=False)
+            if session.seconds > self._certify_at:
+                self._certify()
+            elif dispatcher.busy:
+                dispatcher.collect()
+            elif not self._master.propose(standings.goal):
+                return
+
+    def _consider(self, proposal: Proposal) -> None:
+        case, plan = self._case, proposal.plan
+        raised, known = (False, {}) if plan.shares else self.bounds.consult(plan, proposal.bound)
+        if raised:
+            return
+        self._master.take(proposal)
+        case.session.nodes += 1
+        record = Record(plan)
+        hints = Hints(self.standings.goal.loose, known, self._restarts >= _RESTARTS_BEFORE_DEEP)
+        probe = self._assessor.probe(record, hints)
+        self._pricing[plan] = max(proposal.bound, self._bound)
+        case.dispatcher.slice_seconds = SLICE_SECONDS
+        case.dispatcher.order(probe.steps, partial(self._absorb, proposal, record, probe))
+
+    def _absorb(
+        self, proposal: Proposal, record: Record, probe: Probe, answers: list[StepAnswer]
+    ) -> None:
+        cuts = probe.absorb(answers)
+        self.bounds.learn(cuts, record.plan)
+        resumed = self.standings.records.get(record.plan)
+        if not proposal.blend and not (resumed and resumed.proved):
+            self._update(record)
+        self._master.release(proposal)
+        del self._pricing[record.plan]
+
+    def _update(self, record: Record) -> None:
+        self.standings.update(record, self._case.space.key(record.plan))
+        if record.lower == inf:
+            self.refused = self.refused or record
+        if self.on_change:
+            self.on_change()
+
+    def _learn(self, record: Record, cuts: list[Cut]) -> None:
+        self.bounds.learn(cuts, record.plan)
+        self._update(record)
+
+    def _prove(self, record: Record, until: float = inf) -> None:
+        standings, master, session = self.standings, self._master, self._case.session
+
+        def paused() -> bool:
+            rival = min(standings.rival_of(record), master.bound if master.restarts_freely else inf)
+            return session.seconds > until or (until == inf and record.lower > max(rival, first))
+
+        first = record.lower + 1e-6 * abs(record.lower)
+        self._assessor.prove(record, standings.beaten_at, partial(self._learn, record), paused)
+        self._update(record)
+
+    def _prove_leaders(self) -> None:
+        goal = self.standings.goal
+        while record := next((each for each in self.standings.leaders if not each.proved), None):
+            self._prove(record)
+            if self._master.restarts_freely:
+                return
+        self._restarts += self.standings.goal.strict > goal.loose
+
+    def _certify(self) -> None:
+        session = self._case.session
+        self._case.dispatcher.drain()
+        until = session.seconds + max(1.0, (session.seconds - self._began) / 3)
+        while session.seconds < until and self.standings.leaders:
+            if (record := self.standings.leaders[0]).proved:
+                break
+            self._prove(record, until)
+        self._certify_at = session.seconds + max(2.0, (session.seconds - self._began) / 2)
+        self._schedule_certificate()
+
+    def _schedule_certificate(self) -> None:
+        session = self._case.session
+        if session.seconds < (last_chance := 0.7 * session.time_limit):
+            self._certify_at = min(self._certify_at, last_chance)
+
+    def _saved(self) -> SavedSearch:
+        cuts, entries = [], 0
+        for cut in () if self.finished else reversed(self.bounds.remembered):
+            if (entries := entries + len(cut.modes) + 10) > _SAVED_CUT_ENTRIES:
+                break
+            cuts.append(cut)
+        records = dict.fromkeys([*self.standings.leaders, *self.standings.surest, self.refused])
+        return SavedSearch(
+            name=self._name,
+            finished=self.finished,
+            bound=self.bound,
+            plans=tuple(record.saved() for record in records if record),
+            cuts=tuple(reversed(cuts)),
+        )
+
+    def _resume(self, saved: SavedSearch) -> None:
+        self.finished, self._bound = saved.finished, saved.bound
+        self.bounds.learn(saved.cuts, None)
+        for plan in saved.plans:
+            self._update(Record(plan.plan, plan.lower, plan.upper, plan.proved, plan.findings))

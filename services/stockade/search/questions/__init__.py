@@ -1,0 +1,1 @@
+"""The questions that a request can ask, each answered as a result."""

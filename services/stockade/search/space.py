@@ -1,0 +1,118 @@
+"""Which plans are allowed, and what they are called."""
+
+from functools import cached_property
+
+import numpy as np
+
+from stockade.core.arrays import Flags, Floats, Integers, integers
+from stockade.core.knapsack import padded
+from stockade.core.modes import Modes
+from stockade.jobs.messages import Choice
+from stockade.model.network import Node
+from stockade.model.plan import Plan, Protected, Secured
+from stockade.model.problem import Problem, Protection
+
+# More plans than this are searched by branching, not listed.
+MOST_LISTED = 70_000
+_MOST_EXTENSIONS = 20_000_000
+
+
+class PlanSpace:
+    def __init__(self, problem: Problem, modes: Modes) -> None:
+        protection = problem.protection or Protection(budget=0.0)
+        self.modes = modes
+        self.budget = np.inf if protection.budget is None else padded(protection.budget)
+        self.max_count = modes.size if protection.max_count is None else protection.max_count
+        self.open_count = problem.design.open_count if problem.design else None
+        self.opens: Flags = modes.opened & modes.candidate[modes.element]
+        affordable = (modes.spend <= self.budget) & (self.max_count > 0) | modes.continuous
+        is_item = np.arange(modes.count) >= modes.size
+        self.items = np.flatnonzero(is_item & (affordable | ~modes.protected))
+        # Among equally good plans the least key wins: less spending, fewer items, earlier ones.
+        position = np.sqrt(np.arange(2, modes.count + 2) / (modes.count + 2))
+        dearest = modes.spend[self.items].max(initial=0.0) or 1.0
+        self.keys: Floats = 100 * modes.spend / dearest + 0.1 * modes.protected + 1 + position / 10
+
+    def key(self, plan: Choice) -> float:
+        return self.total(self.keys, plan)
+
+    @staticmethod
+    def total(by_mode: Floats, plan: Choice) -> float:
+        values = by_mode[list(plan.items)]
+        return float(values @ plan.shares if plan.shares else values.sum())
+
+    @cached_property
+    def listed(self) -> Integers | None:
+        """Every plan as a row of items, padded with mode 0. None if there are too many."""
+        modes, items = self.modes, self.items
+        if modes.continuous:
+            return None
+        element, last = modes.element[items], integers([-1])
+        plans, found = np.zeros((1, 0), np.int64), []
+        later = np.append(np.cumsum(modes.candidate[::-1])[::-1], 0)[element + 1]
+        wanted = self.open_count
+        while len(plans):
+            opened = self.opens[plans].sum(axis=1)
+            found.append(plans if wanted is None else plans[opened == wanted])
+            left = self.budget - modes.spend[plans].sum(axis=1)
+            room = modes.protected[plans].sum(axis=1) < self.max_count
+            rich = np.flatnonzero(left >= modes.spend[items].min(initial=np.inf))
+            if len(rich) * len(items) > _MOST_EXTENSIONS:
+                return None
+            fits = (element > last[rich, None]) & (modes.spend[items] <= left[rich, None])
+            fits &= room[rich, None] | ~modes.protected[items]
+            if wanted is not None:
+                after = opened[rich, None] + self.opens[items]
+                fits &= (after <= wanted) & (after + later >= wanted)
+            if sum(map(len, found)) + np.count_nonzero(fits) > MOST_LISTED:
+                return None
+            parent, item = np.nonzero(fits)
+            plans, last = np.column_stack([plans[rich[parent]], items[item]]), element[item]
+        width = found[-1].shape[1]
+        return np.concatenate(
+            [np.pad(each, ((0, 0), (0, width - each.shape[1]))) for each in found]
+        )
+
+    def named(self, plan: Choice) -> Plan:
+        modes, protect, secured = self.modes, [], []
+        for item, share in zip(plan.items, plan.shares or [1.0] * len(plan.items), strict=True):
+            element, level = modes.element[item], modes.levels[item]
+            asset, name = modes.elements[element], modes.ids[element]
+            if level and modes.continuous and isinstance(asset, Node):
+                secured.append(Secured(id=name, units=share * (asset.capacity or 0.0)))
+            elif level:
+                protect.append(Protected(id=name, level=level.id, cost=float(modes.spend[item])))
+        opened = sorted({modes.element[item] for item in plan.items if self.opens[item]})
+        return Plan(
+            open=tuple(modes.ids[element] for element in opened),
+            protect=tuple(protect),
+            secured=tuple(secured),
+            spent=self.total(modes.spend, plan),
+            fixed_cost=self.total(modes.fixed_cost, plan),
+        )
+
+    def chosen(self, plan: Plan) -> Choice:
+        """The plan has been validated."""
+        modes, shares = self.modes, {}
+        levels = {each.id: each.level for each in plan.protect}
+        units, opened = {each.id: each.units for each in plan.secured}, set(plan.open)
+        for item in range(modes.size, modes.count):
+            element, level = modes.element[item], modes.levels[item]
+            asset, name = modes.elements[element], modes.ids[element]
+            secured = 0.0
+            if element < modes.asset_count and isinstance(asset, Node) and units.get(name):
+                secured = min(1.0, units[name] / (asset.capacity or np.inf))
+            if level is None:
+                protected = element < modes.asset_count and name in levels
+                shares[item] = (name in opened and not protected) * (1 - secured)
+            else:
+                shares[item] = secured or float(levels.get(name) in ("", level.id))
+        return choice_of({item: share for item, share in shares.items() if share})
+
+    def unprotected(self, plan: Choice) -> Choice:
+        return self.chosen(Plan(open=self.named(plan).open))
+
+
+def choice_of(shares: dict[int, float]) -> Choice:
+    whole = all(share == 1 for share in shares.values())
+    return Choice(items=tuple(shares), shares=() if whole else tuple(shares.values()))
