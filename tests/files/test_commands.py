@@ -1,3 +1,4 @@
+import json
 from importlib.resources import files
 
 import pytest
@@ -64,3 +65,17 @@ def test_a_warning_fails_only_a_strict_check(tmp_path, capsys):
     assert "buys nothing" in err
     assert out.endswith("is valid: 2 facilities, 3 customers, 1 period (1 warning).\n")
     assert main(["check", str(tmp_path), "--strict"]) == 2
+
+
+@pytest.mark.parametrize("name", ["clean", "spreadsheet-export"])
+def test_tables_solve_to_the_known_optimum(capsys, name):
+    assert main(["solve", str(DATA / name), "--json", "--workers", "1"]) == 0
+    assert json.loads(capsys.readouterr().out)["objective"] == pytest.approx(41_310_040)
+
+
+@pytest.mark.parametrize(("option", "cost"), [("--undirected", 10), ("--two-way", 3)])
+def test_only_an_undirected_link_fails_both_ways(tmp_path, capsys, option, cost):
+    roads = folder(tmp_path, {"arcs": "from,to,cost\na,b,1\nc,b,2\na,c,10"})
+    ends = ["--source", "c", "--sink", "a"]
+    assert main(["evaluate", str(roads), *ends, option, "--fail", "a>b", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["objective"] == cost
