@@ -26,7 +26,7 @@ from tests.properties.shrinking import shrink
 from tests.properties.strategies import strategies_of
 from tests.properties.trial import Trial
 
-_PATIENCE_SECONDS = 30
+_PATIENCE_SECONDS = 15
 _SHRINKING_SECONDS = 10
 
 
@@ -65,7 +65,7 @@ def _fuzz(args: argparse.Namespace) -> int:
             combination, problem = drawn(check, seed, args.extra)
             if not re.search(args.only, str(combination)):
                 continue
-            verdict = _attempt(check, Trial(problem, seed), seed)
+            verdict = _attempt(check, Trial(problem, seed), seed, _PATIENCE_SECONDS * 4**args.extra)
             if not isinstance(verdict, Exception):
                 tally["agreed" if verdict else "refused"] += 1
                 continue
@@ -81,8 +81,8 @@ def _fuzz(args: argparse.Namespace) -> int:
     return 1 if faults else 0
 
 
-def _attempt(check: str, trial: Trial, seed: int) -> bool | Exception:
-    signal.alarm(_PATIENCE_SECONDS)
+def _attempt(check: str, trial: Trial, seed: int, patience: int) -> bool | Exception:
+    signal.alarm(patience)
     try:
         return passes(check, trial, seed)
     except Exception as error:
@@ -92,7 +92,7 @@ def _attempt(check: str, trial: Trial, seed: int) -> bool | Exception:
 
 
 def _give_up(*_: object) -> None:
-    raise TimeoutError(f"no answer in {_PATIENCE_SECONDS} s")
+    raise TimeoutError("no answer in time")
 
 
 def _kind(error: Exception) -> str:
@@ -103,13 +103,13 @@ def _kind(error: Exception) -> str:
 
 
 def _report(check: str, problem: Problem, seed: int, error: Exception, output: Path) -> None:
-    end = time.monotonic() + (0 if isinstance(error, TimeoutError) else _SHRINKING_SECONDS)
+    end = time.monotonic() + _SHRINKING_SECONDS
     message, question = str(error), ""
 
     def fails(candidate: Problem) -> bool:
         nonlocal message, question
         trial = Trial(candidate, seed)
-        verdict = time.monotonic() < end and _attempt(check, trial, seed)
+        verdict = time.monotonic() < end and _attempt(check, trial, seed, 1)
         if same := isinstance(verdict, Exception) and _kind(verdict) == _kind(error):
             message, question = str(verdict), str(to_document(trial.last_request))
         return same
@@ -117,7 +117,8 @@ def _report(check: str, problem: Problem, seed: int, error: Exception, output: P
     output.mkdir(parents=True, exist_ok=True)
     path = output / f"{check}-{seed}.json"
     path.write_text(format_json(to_document(shrink(problem, fails)), ascii_only=True))
-    print(f"  {_kind(error)}: {message}\n  asked {question}, forcing {strategies_of(seed)}")
+    forced = (f"{name.rpartition('.')[2]}={value}" for name, value in strategies_of(seed).items())
+    print(f"  {_kind(error)}: {message}\n  asked {question}\n  forcing {' '.join(forced)}")
     print(f"  python -m scripts.fuzz --replay {path}", flush=True)
 
 
