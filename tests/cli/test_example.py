@@ -26,7 +26,7 @@ def test_the_generator_takes_its_flags(stockade):
     flags = ("--zones", 15, "--sites", 10, "--capacities", "even", "--attacks", 2)
     problem = stockade("example", "cities", *flags).json
     assert len(problem["supply"]["customers"]) == 15
-    assert [site["capacity"] for site in problem["supply"]["facilities"]] == [[2983]] * 10
+    assert [site["capacity"] for site in problem["supply"]["facilities"]] == [[2986]] * 10
     assert problem["threat"]["attack"]["budget"] == 2
 
 

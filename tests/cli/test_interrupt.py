@@ -50,7 +50,7 @@ def test_ctrl_c_gives_the_best_plan_so_far_with_valid_bounds(tmp_path):
     write_problem(problem, tmp_path / "hard.json")
     arguments = ("solve", tmp_path / "hard.json", "--json", "--output", tmp_path / "best.json")
     with on_a_terminal(*arguments) as (process, wait_for):
-        wait_for(rb"best [\d,]+ +bound [\d,]+ +gap")
+        wait_for(rb"best [\d,]+ +bound [1-9][\d,]+ +gap")
         os.killpg(process.pid, signal.SIGINT)
         printed = json.loads(process.stdout.read())
         assert process.wait() == 0

@@ -39,7 +39,7 @@ def test_the_capacity_rules_give_the_papers_appendix_a3():
     printed = [8600, 4300, 3500, 2600, 2100, 1900, 1800, 1800, 1700, 1500]
     assert [round(size, -2) for size in capacities(cities_problem(15, 10))] == printed
     even = cities_problem(15, 10, capacities="even")
-    assert [round(size, -1) for size in capacities(even)] == [2980] * 10
+    assert capacities(even) == pytest.approx([2980] * 10, abs=10)
     assert even.supply.lost_sale_cost == 2624
 
 

@@ -32,8 +32,8 @@ def hospitals_problem(seed: int = 0) -> Problem:
     facilities = tuple(
         Facility(
             id=f"Hospital {number}",
-            capacity=(draw(240, 440),),
-            fixed_cost=draw(3000, 6000),
+            capacity=(draw(290, 530),),
+            fixed_cost=draw(6000, 12_000),
             transfer_cost=draw(10, 22),
             location=_location(at),
         )
@@ -59,12 +59,12 @@ def hospitals_problem(seed: int = 0) -> Problem:
         for number, at in enumerate(backups, 1)
     )
     levels = tuple(
-        Level(id=f"harden-{number}", cost=draw(1700, 5000), applies_to=(facility.id,))
+        Level(id=f"harden-{number}", cost=draw(400, 1200), applies_to=(facility.id,))
         for number, facility in enumerate(facilities, 1)
     )
     return Problem(
         name="hospitals (synthetic)",
-        supply=Supply(facilities=facilities, customers=customers, lost_sale_cost=2000.0),
+        supply=Supply(facilities=facilities, customers=customers, lost_sale_cost=400.0),
         recovery=Recovery(backup_sites=backup_sites),
         design=Design(closest_assignment=True),
         protection=Protection(max_count=3, levels=levels),

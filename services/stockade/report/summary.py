@@ -7,6 +7,7 @@ from stockade.model.result import Candidate, Criterion, Measure, Result, Termina
 from stockade.report import frontier, terms
 from stockade.report.words import counted, listed, number, percent, sentence
 
+NAMED_IN_HEADLINE = 10
 _MOST_CURVES = 6
 
 
@@ -21,7 +22,7 @@ def headline(result: Result) -> str:
     if result.frontier:
         axes = listed(frontier.varied(result.frontier) or ["setting"])
         return f"The best plan by {axes}, at {counted(len(result.frontier), 'point')}."
-    steps = terms.plan_steps(result.plan)
+    steps = terms.plan_steps(result.plan, NAMED_IN_HEADLINE)
     if terms.plan_is_given(result):
         doing = "; it ".join(f"{verb}s {objects}" for verb, objects in steps)
         return f"The given plan {doing or 'protects nothing'}."
@@ -29,7 +30,12 @@ def headline(result: Result) -> str:
         return "No plan is feasible."
     if not has_plan(result):
         return "The search stopped before it had a plan."
-    return " ".join(sentence(" ".join(step)) for step in steps) or "Protect nothing."
+    if steps:
+        return " ".join(sentence(" ".join(step)) for step in steps)
+    if any(place.candidate for place in result.setting.places):
+        return "Open nothing."
+    offered = result.unprotected or result.setting.budget is not None
+    return "Protect nothing." if offered else "Nothing is protected."
 
 
 def findings(result: Result) -> list[str]:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from stockade.model.outcome import Load, Outcome
-from stockade.model.result import Criterion, Measure, Result
+from stockade.model.result import Criterion, Measure, Result, Termination
 from stockade.report import terms
-from stockade.report.words import capitalized, counted, number, percent
+from stockade.report.words import capitalized, column, counted, number, percent
 
+_NOT_THE_OBJECTIVE = "Before the objective's fixed costs, weights and probabilities, if any."
 COST_PARTS: dict[str, Callable[[Outcome], float]] = {
     "Transport": lambda outcome: outcome.transport_cost,
     "Lost sales": lambda outcome: outcome.lost_sales_cost,
@@ -95,7 +96,9 @@ def cost_table(result: Result) -> Table:
         if any(value is not None for value in values)
     ]
     title = "Cost split" if result.setting.measure is Measure.COST else total
-    return Table(title, ("", *named), "<" + ">" * len(named), rows)
+    apart = shown and not math.isclose(shown[-1].cost, result.objective, rel_tol=1e-5)
+    note = _NOT_THE_OBJECTIVE if apart and result.termination is Termination.OPTIMAL else ""
+    return Table(title, ("", *named), "<" + ">" * len(named), rows, note)
 
 
 def moves_table(result: Result) -> Table:
@@ -114,48 +117,47 @@ def moves_table(result: Result) -> Table:
 
 
 def period_table(outcome: Outcome) -> Table:
-    rows = [
-        (str(count), number(period.served), number(period.lost), number(period.cost))
-        for count, period in enumerate(outcome.periods, 1)
-    ]
-    header = ("Period", "Served", "Lost", "Cost")
-    return Table("Recovery by period", header, "<>>>", rows if len(rows) > 1 else [])
+    periods = outcome.periods if len(outcome.periods) > 1 else ()
+    rows = zip(
+        map(str, range(1, len(periods) + 1)),
+        column([period.served for period in periods]),
+        column([period.lost for period in periods]),
+        column([period.cost for period in periods]),
+        strict=True,
+    )
+    return Table("Recovery by period", ("Period", "Served", "Lost", "Cost"), "<>>>", list(rows))
 
 
 def load_table(result: Result) -> Table:
     named = outcomes(result)
-    units = [{load.id: sum(load.units) for load in each.loads} for each in named.values()]
     last = next(reversed(named.values()), Outcome())
-    loads = {load.id: load for load in last.loads}
+    by_id = [{load.id: sum(load.units) for load in each.loads} for each in named.values()]
     notes = {item.id: "protected" for item in result.plan.protect}
     notes |= {id: f"{notes[id]}, hit" if id in notes else "hit" for id in last.failed}
-    ids = list(dict.fromkeys(id for by_id in units for id in by_id))
-    ids.sort(key=lambda id: (id not in notes, -max(by_id.get(id, 0) for by_id in units)))
-    uses = [_use(loads.get(id)) for id in ids]
-    rows = [
-        (
-            f"{id} ({notes[id]})" if id in notes else id,
-            *(number(by_id.get(id, 0)) for by_id in units),
-            "" if use is None else percent(use),
-        )
-        for id, use in zip(ids, uses, strict=True)
-    ]
-    limited = any(use is not None for use in uses)
+    ids = list(dict.fromkeys(id for loads in by_id for id in loads))
+    ids.sort(key=lambda id: (id not in notes, -max(loads.get(id, 0) for loads in by_id)))
+    units = [[loads.get(id, 0) for id in ids] for loads in by_id]
+    uses = {load.id: _use(load) for load in last.loads}
+    rows = zip(
+        [f"{id} ({notes[id]})" if id in notes else id for id in ids],
+        *map(column, units),
+        [uses.get(id, "") for id in ids],
+        strict=True,
+    )
     return Table(
         "Loads",
         ("Site", *named, "Capacity used"),
         "<" + ">" * (len(named) + 1),
-        rows,
+        list(rows),
         note="Units over all periods." if len(last.periods) > 1 else "",
-        bars=[min(1.0, use or 0.0) for use in uses] if limited else (),
     ).without_blank_columns()
 
 
 def shortage_table(outcome: Outcome) -> Table:
-    short = sorted(((sum(item.units), item.id) for item in outcome.shortages), reverse=True)
-    rows = [(id, number(units)) for units, id in short]
-    bars = shares([units for units, _ in short])
-    return Table("Who goes short", ("Customer", "Units lost"), "<>", rows, bars=bars)
+    short = sorted(outcome.shortages, key=lambda item: -sum(item.units))
+    units = [sum(item.units) for item in short]
+    rows = list(zip([item.id for item in short], column(units), strict=True))
+    return Table("Who goes short", ("Demand", "Units lost"), "<>", rows, bars=shares(units))
 
 
 def shares(values: Sequence[float]) -> list[float]:
@@ -164,6 +166,6 @@ def shares(values: Sequence[float]) -> list[float]:
     return [min(1.0, max(0.0, value / largest)) if largest > 0 else 0.0 for value in values]
 
 
-def _use(load: Load | None) -> float | None:
-    capacity = sum(load.capacity) if load else 0
-    return sum(load.units) / capacity if load and 0 < capacity < math.inf else None
+def _use(load: Load) -> str:
+    capacity = sum(load.capacity)
+    return percent(sum(load.units) / capacity) if 0 < capacity < math.inf else ""

@@ -1,5 +1,7 @@
 """What a result's quantities and plans are called."""
 
+from collections.abc import Sequence
+
 from stockade.model.plan import Plan, Protected
 from stockade.model.result import Criterion, Measure, Question, Result, SweepPoint, Termination
 from stockade.report.words import counted, listed, number
@@ -62,12 +64,13 @@ def plan_is_given(result: Result) -> bool:
 
 def plan_steps(plan: Plan, most: int = 8) -> list[tuple[str, str]]:
     """Each verb of the plan with its objects, such as ("open", "A and B")."""
+    secured = [f"{counted(item.units, 'unit')} at {item.id}" for item in plan.secured]
     steps = (
-        ("open", plan.open),
-        ("protect", [_protected_name(item) for item in plan.protect]),
-        ("secure", [f"{counted(item.units, 'unit')} at {item.id}" for item in plan.secured]),
+        ("open", plan.open, listed(plan.open, most)),
+        ("protect", plan.protect, _protected_names(plan.protect, most)),
+        ("secure", secured, listed(secured, most)),
     )
-    return [(verb, listed(names, most)) for verb, names in steps if names]
+    return [(verb, objects) for verb, items, objects in steps if items]
 
 
 def plan_name(plan: Plan, most: int = 12) -> str:
@@ -90,5 +93,9 @@ def swept_values(point: SweepPoint) -> dict[str, str]:
     return {name: value for name, value in values.items() if value}
 
 
-def _protected_name(item: Protected) -> str:
-    return item.id if item.level in ("", "harden") else f"{item.id} (level {item.level})"
+def _protected_names(items: Sequence[Protected], most: int) -> str:
+    levels = {"" if item.level in ("", "harden") else item.level for item in items}
+    if len(levels) > 1:
+        return listed([f"{item.id} (level {item.level})" for item in items], most)
+    level = next(iter(levels), "")
+    return listed([item.id for item in items], most) + (f" at level {level}" if level else "")

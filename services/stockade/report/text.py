@@ -10,8 +10,6 @@ from stockade.report.proof import proof
 from stockade.report.tables import Table
 from stockade.report.words import printable
 
-# The headline names this many assets of a kind in full.
-_NAMED_IN_HEADLINE = 9
 _ITERATIONS = 6
 
 
@@ -45,7 +43,7 @@ def _tables(result: Result) -> Iterator[Table]:
     if result.frontier:
         yield from studies.study_tables(result)
         return
-    if max(len(plan.open), len(plan.protect), len(plan.secured)) > _NAMED_IN_HEADLINE:
+    if max(len(plan.open), len(plan.protect), len(plan.secured)) > summary.NAMED_IN_HEADLINE:
         yield tables.plan_table(result)
     yield from studies.study_tables(result)
     if not result.ranking:

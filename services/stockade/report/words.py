@@ -27,6 +27,23 @@ def number(value: float) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def column(values: Sequence[float]) -> list[str]:
+    """With the same decimals throughout: those that give the largest four digits."""
+    largest = max(filter(math.isfinite, map(abs, values)), default=0)
+    if not 1 <= largest < 1e15:
+        return list(map(number, values))
+    decimals = max(0, 3 - math.floor(math.log10(largest)))
+    while decimals and all(round(v, decimals) == round(v, decimals - 1) for v in values):
+        decimals -= 1
+    # A value that would round to nothing keeps its own digits.
+    return [
+        f"{value:,.{decimals}f}"
+        if math.isfinite(value) and round(value, decimals)
+        else number(value)
+        for value in values
+    ]
+
+
 def short_number(value: float) -> str:
     """As on an axis: 88.6M."""
     if 1e4 <= abs(value) < 1e15:

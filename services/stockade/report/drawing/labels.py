@@ -10,8 +10,9 @@ _CHARACTER_WIDTH, _HEIGHT = 6.6, 13.0
 _LONGEST = 18
 _MOST_LABELS = 26
 # A kind that is not here is never named on a crowded drawing.
-_RANKS = {"protected": 0, "backup": 0, "terminal": 1, "site": 2, "arc": 3}
+_RANKS = {"protected": 0, "backup": 0, "terminal": 1, "site": 2}
 _FEW_MARKS = 30
+_MOST_ORDINARY_SITES = 9
 
 # Left, top, right and bottom.
 Box = tuple[float, float, float, float]
@@ -35,6 +36,8 @@ def labels(marks: Sequence[Mark], canvas: Canvas) -> list[Label]:
         for mark in marks
         if (mark.hit or mark.kind in _RANKS or len(marks) <= _FEW_MARKS) and mark.kind != "arc"
     ]
+    if sum(mark.kind == "site" for mark in named) > _MOST_ORDINARY_SITES:
+        named = [mark for mark in named if mark.hit or mark.kind != "site"]
     named.sort(key=lambda mark: (not mark.hit, _RANKS.get(mark.kind, len(_RANKS)), -mark.size))
     # Hit and protected places are named even at the price of covering an ordinary one.
     notable = [_box(mark) for mark in marks if mark.hit or _RANKS.get(mark.kind) == 0]
