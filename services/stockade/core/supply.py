@@ -1,12 +1,13 @@
 """A supply system's numbers as arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from stockade.core.arrays import Floats, floats
 from stockade.model.location import Location
-from stockade.model.supply import Supply
+from stockade.model.supply import BackupSite, Customer, Facility, Supply
 
 EARTH_RADIUS_KM = 6371.0088
 DEFAULT_LOST_SALE_MARKUP = 1.02
@@ -48,15 +49,24 @@ def demand_of(supply: Supply) -> Floats:
 
 
 def _unit_costs(supply: Supply) -> Floats:
-    unit_cost = np.empty((len(supply.facilities), len(supply.customers)))
-    sites = np.radians([_degrees(facility.location) for facility in supply.facilities])
-    for column, customer in enumerate(supply.customers):
-        if customer.unit_costs:
-            unit_cost[:, column] = customer.unit_costs
-        else:
-            kilometres = _great_circle(sites, np.radians(_degrees(customer.location)))
-            unit_cost[:, column] = (supply.cost_per_km or 0.0) * kilometres
-    return unit_cost
+    sites = _points(supply.facilities)
+    rows = [_costs_to(sites, customer, supply) for customer in supply.customers]
+    return np.ascontiguousarray(np.transpose(rows))
+
+
+def backup_unit_costs(supply: Supply, backups: Sequence[BackupSite]) -> list[Floats]:
+    customers = _points(supply.customers)
+    return [_costs_to(customers, backup, supply) for backup in backups]
+
+
+def _costs_to(points: Floats, place: Customer | BackupSite, supply: Supply) -> Floats:
+    if place.unit_costs:
+        return np.array(place.unit_costs, float)
+    return (supply.cost_per_km or 0.0) * _great_circle(points, np.radians(_degrees(place.location)))
+
+
+def _points(places: Sequence[Facility | Customer]) -> Floats:
+    return np.radians([_degrees(place.location) for place in places])
 
 
 def _degrees(location: Location | None) -> tuple[float, float]:

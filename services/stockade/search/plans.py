@@ -7,7 +7,7 @@ plan is proved. If the proof raises its bound, the search goes on.
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from math import inf
+from math import inf, nextafter
 
 from stockade.jobs.messages import Choice, Cut, SavedSearch, StepAnswer
 from stockade.search.assessors.attack_proof import SLICE_SECONDS
@@ -130,8 +130,11 @@ class PlanSearch:
             rival = min(standings.rival_of(record), master.bound if master.restarts_freely else inf)
             return session.seconds > until or (until == inf and record.lower > max(rival, first))
 
-        first = record.lower + 1e-6 * abs(record.lower)
-        self._assessor.prove(record, standings.beaten_at, partial(self._learn, record), paused)
+        # Each call must get somewhere, however close the rivals are.
+        first = nextafter(record.lower + 1e-6 * abs(record.lower), inf)
+        self._assessor.prove(
+            record, max(standings.beaten_at, first), partial(self._learn, record), paused
+        )
         self._update(record)
 
     def _prove_leaders(self) -> None:

@@ -56,7 +56,7 @@ class PartPool:
             modes,
             shortfall,
         )
-        self._adversary = part.adversary or Adversary()
+        self._adversary = part.adversary or Adversary(budget=-1.0)
         self._limit = max(8, min(_MOST_CUTS, _MOST_ENTRIES // max(1, modes.count)))
         self._constant = np.zeros(self._limit)
         self._intact, self._gains = np.zeros((2, self._limit, modes.count))

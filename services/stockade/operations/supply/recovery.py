@@ -19,6 +19,7 @@ from stockade.core.arrays import Floats, Integers, floats, scale_for
 from stockade.core.highs import Model, stack
 from stockade.core.minorant import Minorant
 from stockade.core.modes import Units
+from stockade.core.supply import backup_unit_costs
 from stockade.model.outcome import Move, Outcome, Redesign
 from stockade.model.supply import Recovery, Supply
 from stockade.operations.base import Cache, Meter, Operation, Solution
@@ -32,7 +33,7 @@ class Redesigning(Operation):
     def __init__(self, supply: Supply, recovery: Recovery, ledger: Ledger, meter: Meter) -> None:
         backups, market = recovery.backup_sites, ledger.market
         self._meter, self.sites = meter, len(supply.facilities)
-        unit_cost = np.vstack([market.unit_cost, *(each.unit_costs for each in backups)])
+        unit_cost = np.vstack([market.unit_cost, *backup_unit_costs(supply, backups)])
         ids = ledger.site_ids + tuple(each.id for each in backups)
         self.ledger = Ledger(replace(market, unit_cost=unit_cost), ids, ledger.customer_ids)
         self.capacity = floats(each.capacity[0] for each in supply.facilities)

@@ -183,6 +183,8 @@ class Milp(Master):
         )
         gap = 0.0 if self._space.modes.continuous else min(0.02, gap / 4)
         lower, plans = self._solve(goal.loose * self._money, gap)
+        if gap and not plans and lower < goal.loose * self._money:
+            lower, plans = self._solve(goal.loose * self._money, 0.0)
         self.bound = max(self.bound, lower / self._money)
         return [Proposal(plan, self.bound) for plan in plans if self.bound < goal.strict]
 
