@@ -147,6 +147,8 @@ def _describe(error: BaseException) -> str:
             return "it refused the user name or password"
         case exceptions.ProbableAccessDeniedError():
             return "it refused access to the virtual host"
+        case exceptions.IncompatibleProtocolError():
+            return "it hung up at once; check amqp:// against amqps://, and --broker-cert"
         case exceptions.ConnectionClosed() | exceptions.ChannelClosed():
             return str(error.reply_text)
         case exceptions.StreamLostError() | exceptions.AMQPHeartbeatTimeout():

@@ -54,7 +54,9 @@ def connect(args: argparse.Namespace) -> "Client":
 def detach(request: Request, args: argparse.Namespace) -> int:
     if not args.server:
         raise bad_setting("--detach", "needs --server HOST:PORT")
-    if name := next((name for name in ("output", "report", "tree") if getattr(args, name, None)), ""):
+    if name := next(
+        (name for name in ("output", "report", "tree") if getattr(args, name, None)), ""
+    ):
         advice = "has no result to write with --detach; give it to: stockade jobs watch ID"
         raise bad_setting(f"--{name}", advice)
     with connect(args) as client:

@@ -1,0 +1,95 @@
+"""Recorded batches through the real dispatcher, broker and consumers, with no solver."""
+
+import contextlib
+import itertools
+import multiprocessing
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import Future
+from dataclasses import dataclass
+from functools import partial
+
+from scripts.cluster.process import wait_for
+from scripts.scale_out.simulation import Recorded
+from stockade.broker.link import Link
+from stockade.broker.topology import Topology
+from stockade.broker.url import parse_broker
+from stockade.coordinator.dispatch.dispatcher import Dispatcher
+from stockade.coordinator.dispatch.executor import QueueExecutor
+from stockade.serving.logs import configure_logs
+from stockade.v1 import batch_pb2
+from stockade.wire.codec import to_proto
+from stockade.worker.consumer import Consumer
+
+# The problem hash that asks for answers without the recorded wait.
+_AT_ONCE = "at once"
+_Script = dict[bytes, tuple[bytes, float]]
+
+
+@dataclass(frozen=True)
+class Rate:
+    per_second: float
+    # The coordinator's processor seconds for each batch.
+    cpu: float
+
+
+def _serve(url: str, topology: Topology, connections: int, script: _Script) -> None:
+    def answer(
+        link: Link, problem_hash: str, task: batch_pb2.Task, _: threading.Event
+    ) -> Future[batch_pb2.Answer]:
+        data, seconds = script[task.SerializeToString()]
+        future: Future[batch_pb2.Answer] = Future()
+        finish = partial(future.set_result, batch_pb2.Answer.FromString(data))
+        link.later(0 if problem_hash == _AT_ONCE else seconds, finish)
+        return future
+
+    configure_logs("error", "text")
+    for _ in range(connections):
+        link = Link(parse_broker(url), topology, "replay")
+        Consumer(link, partial(answer, link)).start()
+    threading.Event().wait()
+
+
+class Replay:
+    def __init__(self, dispatcher: Dispatcher, recording: list[Recorded]) -> None:
+        self._dispatcher, self._tasks = dispatcher, [entry.task for entry in recording]
+
+    def measure(self, in_flight: int, seconds: float, *, at_once: bool) -> Rate:
+        executor = QueueExecutor(self._dispatcher, "replay", _AT_ONCE if at_once else "")
+        tasks, wanted, answered = itertools.cycle(self._tasks), in_flight, 0
+        began, cpu = time.monotonic(), time.process_time()
+        with contextlib.closing(executor):
+            while (elapsed := time.monotonic() - began) < seconds:
+                for task in itertools.islice(tasks, wanted):
+                    executor.submit(task)
+                wanted = len(executor.collect(0.05))
+                answered += wanted
+        return Rate(answered / elapsed, (time.process_time() - cpu) / answered)
+
+
+@contextlib.contextmanager
+def replaying(url: str, connections: int, recording: list[Recorded]) -> Iterator[Replay]:
+    """The consumers share one other process, so this one's processor time is the coordinator's."""
+    script = {
+        to_proto(entry.task, batch_pb2.Task).SerializeToString(): (
+            to_proto(entry.answer, batch_pb2.Answer).SerializeToString(),
+            entry.seconds,
+        )
+        for entry in recording
+    }
+    topology = Topology(f"replay-{uuid.uuid4().hex[:8]}")
+    consumers = multiprocessing.get_context("spawn").Process(
+        target=_serve, args=(url, topology, connections, script), daemon=True
+    )
+    configure_logs("error", "text")
+    dispatcher = Dispatcher(Link(parse_broker(url), topology, "replay"), max_attempts=3)
+    consumers.start()
+    dispatcher.start()
+    try:
+        wait_for(lambda: dispatcher.fleet.size == connections, "the consumers")
+        yield Replay(dispatcher, recording)
+    finally:
+        consumers.kill()
+        dispatcher.link.close()

@@ -1,0 +1,89 @@
+"""The real search and real tasks, run one after another against the clock of a large cluster.
+
+Each simulated worker has its own runner, so cold models, lost cache hits and wasted work all count.
+"""
+
+import itertools
+import time
+from dataclasses import dataclass
+from unittest import mock
+
+from stockade.execution.runner import Runner
+from stockade.jobs.messages import Answer, Task
+from stockade.model.problem import Problem
+from stockade.model.request import Request
+from stockade.model.result import Result
+from stockade.search import session
+from stockade.search.control import Control
+from stockade.search.run import run
+
+
+@dataclass(frozen=True)
+class Overheads:
+    """In seconds for each batch."""
+
+    coordinator: float = 0.0
+    round_trip: float = 0.0
+
+
+@dataclass(frozen=True)
+class Recorded:
+    task: Task
+    answer: Answer
+    seconds: float
+
+
+@dataclass
+class _Worker:
+    runner: Runner
+    free_at: float = 0.0
+
+
+class SimulatedCluster:
+    """An executor. Its clock counts the search's processor time, and its waits."""
+
+    def __init__(self, problem: Problem, workers: int, overheads: Overheads) -> None:
+        self.slots, self._problem, self._overheads = workers, problem, overheads
+        self.recording: list[Recorded] = []
+        self.waited = 0.0
+        self._workers = [_Worker(Runner()) for _ in range(workers)]
+        self._due: dict[int, tuple[float, Answer]] = {}
+        self._tickets = itertools.count()
+        self._offset = -time.thread_time()
+
+    def monotonic(self) -> float:
+        return time.thread_time() + self._offset + self.waited
+
+    def submit(self, task: Task) -> int:
+        # As in the broker, the worker that has waited longest is next.
+        worker = min(self._workers, key=lambda worker: worker.free_at)
+        began = time.thread_time()
+        answer = worker.runner.run("", lambda: self._problem, task, lambda: False)
+        seconds = time.thread_time() - began
+        self._offset += self._overheads.coordinator - seconds
+        one_way, ticket = self._overheads.round_trip / 2, next(self._tickets)
+        worker.free_at = max(worker.free_at, self.monotonic() + one_way) + seconds
+        self._due[ticket] = (worker.free_at + one_way, answer)
+        self.recording.append(Recorded(task, answer, seconds))
+        return ticket
+
+    def collect(self, timeout: float) -> list[tuple[int, Answer]]:
+        first = min((due for due, _ in self._due.values()), default=float("inf"))
+        self.waited += min(max(first - self.monotonic(), 0), timeout)
+        now = self.monotonic()
+        ready = sorted((due, ticket) for ticket, (due, _) in self._due.items() if due <= now)
+        return [(ticket, self._due.pop(ticket)[1]) for _, ticket in ready]
+
+    def abandon(self) -> None:
+        self._due.clear()
+        for worker in self._workers:
+            worker.free_at = min(worker.free_at, self.monotonic() + self._overheads.round_trip)
+
+
+def simulate(
+    request: Request, workers: int, overheads: Overheads
+) -> tuple[Result, SimulatedCluster]:
+    cluster = SimulatedCluster(request.problem, workers, overheads)
+    # The search paces itself by its session's clock.
+    with mock.patch.object(session, "time", cluster):
+        return run(request, cluster, Control()), cluster

@@ -1,0 +1,73 @@
+"""Problems of known weight, and ways to look into a cluster."""
+
+import contextlib
+import functools
+import warnings
+
+import grpc
+import pika
+import pytest
+
+import stockade
+from scripts.cluster.process import wait_for
+from stockade.examples.scattered import scattered_problem
+from stockade.model.request import Method, Options, Request
+from stockade.v1 import request_pb2
+from stockade.wire.codec import to_proto
+
+# One process runs them all, so that they share a broker.
+SERVICE = pytest.mark.xdist_group("service")
+
+SMALL = scattered_problem(12, 6, attacks=2)
+# Enumeration does the same work however good the bounds become: about a second's here.
+STEADY = Request(
+    problem=scattered_problem(30, 9, attacks=2), options=Options(method=Method.ENUMERATE)
+)
+# Hours of work, with a first plan within moments.
+ENDLESS = scattered_problem(120, 60, capacity_ratio=1.5, attacks=12, budget=8000)
+
+
+def message(problem, **parts):
+    return to_proto(Request(problem=problem, **parts), request_pb2.Request)
+
+
+@functools.cache
+def undisturbed(request):
+    return stockade.Local(1).run(request if isinstance(request, Request) else Request(problem=request))
+
+
+def assert_undisturbed(result, request):
+    expected = undisturbed(request)
+    assert (result.termination, result.plan) == (expected.termination, expected.plan)
+    assert result.objective == pytest.approx(expected.objective, rel=1e-6)
+
+
+def until_progress(client, job_id, condition=lambda progress: progress.objective is not None):
+    """Waits for the condition, and fails if the job ends first."""
+    for job in client.watch(job_id):
+        assert not job.finished, job.reason
+        if job.progress and condition(job.progress):
+            return job
+
+
+def until_reason(client, job_id, words):
+    wait_for(lambda: words in client.get(job_id).reason, f"the job to say {words!r}")
+
+
+def running(workers):
+    return sum(worker.metric("stockade_batches_running") for worker in workers)
+
+
+@contextlib.contextmanager
+def refused(code):
+    with pytest.raises(grpc.RpcError) as caught:
+        yield caught
+    assert caught.value.code().name == code, caught.value.details()
+
+
+@contextlib.contextmanager
+def amqp(url):
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        connection = pika.BlockingConnection(pika.URLParameters(url))
+    with connection:
+        yield connection.channel()

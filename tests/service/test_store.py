@@ -1,0 +1,137 @@
+"""The job store, on both databases."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+import sqlalchemy as sa
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from stockade.coordinator.store import leases as leases_module
+from stockade.coordinator.store.catalog import Catalog
+from stockade.coordinator.store.database import Database
+from stockade.coordinator.store.leases import Leases, Status
+from stockade.coordinator.store.tables import Part, State, metadata
+from stockade.model.errors import StockadeError
+from stockade.serving.gate import StatusError
+from stockade.serving.limits import LimitError
+from stockade.v1 import planner_pb2, result_pb2
+from tests.service.support import SERVICE, SMALL, message
+
+pytestmark = SERVICE
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database(request, tmp_path):
+    on_server = request.param == "postgres"
+    url = request.getfixturevalue("postgres").new_database() if on_server else None
+    database = Database(url or f"sqlite:///{tmp_path}/new folder/jobs.db")
+    database.migrate()
+    yield database
+    database.close()
+
+
+@pytest.fixture
+def catalog(database):
+    return Catalog(database, max_unfinished=20)
+
+
+def add(catalog, owner="ann", request_id="", name="small"):
+    return catalog.add(owner, request_id, message(replace(SMALL, name=name))).id
+
+
+def test_the_migrations_build_the_declared_schema(database):
+    database.migrate()
+    with database.read() as connection:
+        context = MigrationContext.configure(connection, opts={"version_table": "stockade_schema"})
+        assert compare_metadata(context, metadata) == []
+
+
+def test_a_store_from_a_later_version_is_refused(database):
+    with database.write() as connection:
+        connection.execute(sa.text("UPDATE stockade_schema SET version_num = '9999'"))
+    with pytest.raises(StockadeError, match="newer Stockade"):
+        database.migrate()
+
+
+def test_one_request_id_makes_one_job_for_each_owner_even_in_a_race(catalog):
+    with ThreadPoolExecutor(8) as pool:
+        ids = set(pool.map(lambda _: add(catalog, request_id="once"), range(8)))
+    assert len(ids) == 1
+    assert add(catalog, "bob", "once") not in ids
+    with pytest.raises(StatusError, match="request differs"):
+        add(catalog, request_id="once", name="another")
+
+
+def test_each_job_is_claimed_once_in_a_race(database, catalog):
+    ids = [add(catalog) for _ in range(20)]
+
+    def claim_all(_):
+        return list(iter(lambda: Leases(database, 60).claim([], 99), None))
+
+    with ThreadPoolExecutor(4) as pool:
+        claimed = [lease.job_id for leases in pool.map(claim_all, range(4)) for lease in leases]
+    assert sorted(claimed) == sorted(ids)
+
+
+def test_only_the_latest_lease_can_write(database, catalog):
+    job_id, leases = add(catalog), Leases(database, 60)
+    old = Leases(database, -1).claim([], 1)
+    leases.save_checkpoint(old, b"first")
+    new = leases.claim([], 1)
+    assert (new.job_id, new.takeovers, leases.claim([], 1)) == (job_id, 1, None)
+    leases.save_checkpoint(old, b"stale")
+    assert not leases.finish(old, State.FAILED, Status(reason="stale"), None)
+    assert leases.cancellations([old]) == {}
+    assert leases.load(new)[Part.CHECKPOINT] == b"first"
+    result = result_pb2.Result(objective=7)
+    assert leases.finish(new, State.SUCCEEDED, Status(), result.SerializeToString())
+    assert catalog.get("ann", job_id).job.result == result
+
+
+def test_another_engines_checkpoint_is_not_resumed(database, catalog, monkeypatch):
+    add(catalog)
+    leases = Leases(database, 60)
+    lease = leases.claim([], 1)
+    leases.save_checkpoint(lease, b"first")
+    monkeypatch.setattr(leases_module, "ENGINE", "later")
+    assert Part.CHECKPOINT not in leases.load(lease)
+
+
+def test_owners_take_turns_and_none_takes_all_the_room(database, catalog):
+    for owner in ("ann", "ann", "ann", "bob"):
+        add(catalog, owner)
+    held = []
+    while lease := Leases(database, 60).claim(held, per_owner=2):
+        held.append(lease)
+    assert [lease.owner for lease in held] == ["ann", "bob", "ann"]
+
+
+def test_an_owner_has_a_limit_of_unfinished_jobs(database):
+    catalog = Catalog(database, max_unfinished=1)
+    first = add(catalog, request_id="first")
+    assert add(catalog, request_id="first") == first
+    with pytest.raises(LimitError, match="--max-queued-jobs"):
+        add(catalog)
+    add(catalog, "bob")
+    assert catalog.cancel("ann", first).state == planner_pb2.JOB_STATE_CANCELLED
+    add(catalog)
+
+
+def test_only_finished_jobs_expire_and_their_payloads_go_too(database, catalog):
+    finished, waiting = add(catalog), add(catalog)
+    catalog.cancel("ann", finished)
+    time.sleep(0.02)
+    leases = Leases(database, 60)
+    assert (leases.expire(3600), leases.expire(0.001)) == (0, 1)
+    with database.read() as connection:
+        assert set(connection.scalars(sa.text("SELECT job_id FROM payloads"))) == {waiting}
+
+
+def test_odd_text_stays_text(catalog):
+    job_id = add(catalog, request_id="'; DROP TABLE jobs; --", name="a\0b%s" + "é" * 300)
+    assert catalog.get("ann", job_id).job.name == "a b%s" + "é" * 195
+    with pytest.raises(StatusError, match="you have no job"):
+        catalog.get("ann", "\0")
