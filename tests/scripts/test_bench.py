@@ -1,9 +1,6 @@
-import math
-
 import pytest
 
 from scripts.bench.enumeration import attacks_in_tree
-from scripts.bench.generation import Generation
 from scripts.bench.measuring import Bench, confirm
 from scripts.bench.problems import KNOWN_OPTIMA, bench_problem, table_10_problem
 from scripts.bench.scale import large
@@ -20,7 +17,7 @@ def test_a_benchmark_problem_is_sound(name):
 
 def test_the_peer_proves_the_true_optimum():
     problem = scattered_problem(8, 4, budget=1340, attacks=2)
-    result = Generation(problem, math.inf).solve()
+    result = Bench(time_limit=60).run_module(problem, ["scripts.bench.generation"]).result
     assert result.termination == Termination.OPTIMAL
     assert result.objective == pytest.approx(Oracle(problem).least_loss, rel=2e-6)
 

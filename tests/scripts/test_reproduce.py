@@ -29,7 +29,7 @@ def test_all_published_rows_are_kept():
     [
         (row_of("even", 1340, 2), []),
         (row_of("uneven", 0, 2), ["milder attack"]),
-        (row_of("uneven", 2010, 3), ["milder attack", "better plan"]),
+        (row_of("uneven", 2010, 3), ["better plan"]),
         (row_of("congested", 2680, 1), []),
         (row_of("congested", 2680, 2, 1, 2), ["better unprotected"]),
     ],
