@@ -3,7 +3,9 @@ import pytest
 
 def test_a_sweep_lists_each_point_and_what_a_unit_buys(stockade, depots):
     run = stockade("sweep", depots, "--budgets", "0:2")
-    assert "goes from 580 at budget 0 to 220 at 2; the step to 1 gains the most" in run.prose
+    assert "goes from 580 at budget 0 to 220 at budget 2." in run.prose
+    assert "The step to budget 1 gains the most per unit: 220." in run.prose
+    assert "Every plan that protects anything protects North." in run.prose
     assert "0 580 nothing 1 360 220 North 2 220 140 North and South" in run.prose
     assert "Proved optimal at 3 of 3 points." in run.prose
 
@@ -27,7 +29,7 @@ def test_alternatives_are_set_against_the_best(stockade, depots):
 
 def test_compare_gives_the_price_of_the_given_plan(stockade, depots):
     prose = stockade("compare", depots, "--protect", "South").prose
-    assert "With the given plan it is 580: 61.1% more." in prose
+    assert "The given plan's worst-case cost is 580: 61.1% more." in prose
 
 
 def test_compare_asks_for_a_plan(stockade, depots):

@@ -7,6 +7,8 @@ from stockade.examples import EXAMPLES, load_example
 from stockade.examples.cities import cities, cities_problem
 from stockade.examples.scattered import scattered_problem
 from stockade.model.validation import validate_problem
+from stockade.report.text import result_text
+from stockade.report.words import number
 
 
 def capacities(problem):
@@ -18,6 +20,13 @@ def test_an_example_is_valid_and_says_if_it_is_synthetic(name):
     problem = load_example(name)
     assert validate_problem(problem) == []
     assert ("synthetic" in problem.name) == (name not in ("us-cities", "congestion"))
+
+
+@pytest.mark.parametrize("name", sorted(EXAMPLES.keys() - {"hospitals", "us-cities"}))
+def test_a_small_example_is_solved_and_its_answer_told(name):
+    result = stockade.Local(1).solve(load_example(name))
+    assert result.termination is stockade.Termination.OPTIMAL
+    assert f"is {number(result.objective)}" in " ".join(result_text(result).split())
 
 
 def test_us_cities_is_the_largest_published_instance():

@@ -8,7 +8,6 @@ import pytest
 
 import stockade
 from stockade import Congestion, Result, load_example
-from stockade.examples import EXAMPLES
 from stockade.examples.scattered import scattered_problem
 from stockade.files.writing import problem_to_json
 from stockade.report.text import result_text
@@ -43,8 +42,11 @@ def without_coordinates(problem):
     return replace(problem, supply=replace(supply, facilities=stripped(supply.facilities)))
 
 
-@pytest.mark.parametrize("name", [name for name in EXAMPLES if name != "hospitals"])
-def test_every_example_is_solved_and_drawn_on_a_base_map(show, name):
+@pytest.mark.parametrize(
+    "name",
+    ["coverage", "p-median", "reliable-location", "network-design", "secured-capacity", "max-flow"],
+)
+def test_each_kind_of_system_is_drawn_on_a_base_map(show, name):
     result = stockade.solve(load_example(name))
     assert result.termination is stockade.Termination.OPTIMAL
     page = show(result)
@@ -105,7 +107,7 @@ def test_a_recovery_plan_is_told_listed_and_drawn(show):
         assert f"saves {number(redesign.saving)} against reallocation alone" in words
 
 
-@pytest.mark.parametrize("name", ["network-attack", "shortest-path"])
+@pytest.mark.parametrize("name", ["network-attack", "max-flow"])
 def test_a_network_without_coordinates_is_laid_out(show, name):
     problem = without_coordinates(load_example(name))
     result = stockade.solve(problem)
@@ -150,7 +152,11 @@ def test_a_sweep_shows_its_frontier(show, name, axes, charts):
     [
         ("fortified-median", stockade.rank, "Criticality of each asset alone"),
         ("max-flow", lambda problem: stockade.compare(problem, []), "beside the best"),
-        ("congestion", lambda problem: stockade.solve(problem, method="enumerate"), "heuristic"),
+        (
+            "fortified-median",
+            lambda problem: stockade.solve(problem, method="enumerate"),
+            "heuristic",
+        ),
         ("us-cities", lambda problem: stockade.solve(problem, time_limit=1e-6), "Stopped early"),
         ("random-fortification", lambda problem: stockade.solve(problem, samples=20), "confidence"),
         ("p-median", lambda _: Result(), "Proof"),

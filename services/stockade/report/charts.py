@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from stockade.model.outcome import Outcome
 from stockade.model.result import Criterion, Measure, Result, SweepPoint
 from stockade.report import frontier, terms
-from stockade.report.summary import is_priced
+from stockade.report.objectives import is_priced
 from stockade.report.tables import COST_PARTS, outcomes
 from stockade.report.words import capitalized, percent, short_number
 

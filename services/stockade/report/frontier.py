@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from stockade.model.result import SweepPoint
 from stockade.report.terms import swept_values
+from stockade.report.words import counted
 
 _AXES = ("budget", "normal weight", "attacks", "congestion")
 
 
 @dataclass(frozen=True)
 class Curve:
-    # The other varied settings, as in "attacks 3". Empty for the only curve.
+    # The other varied settings, as in "3 attacks". Empty for the only curve.
     name: str
     points: tuple[SweepPoint, ...]
 
@@ -26,9 +27,21 @@ def curves(points: Sequence[SweepPoint]) -> list[Curve]:
     others = varied(points)[1:]
     groups: dict[str, list[SweepPoint]] = {}
     for point in sorted(points, key=_order):
-        name = ", ".join(f"{axis} {swept_values(point).get(axis)}" for axis in others)
+        name = ", ".join(setting_name(point, axis) for axis in others)
         groups.setdefault(name, []).append(point)
     return [Curve(name, tuple(group)) for name, group in groups.items()]
+
+
+def setting_name(point: SweepPoint, axis: str) -> str:
+    if axis == "attacks" and point.attacks is not None:
+        return counted(point.attacks, "attack")
+    return f"{axis} {swept_values(point).get(axis)}"
+
+
+def always_protected(points: Sequence[SweepPoint]) -> list[str]:
+    """The assets in every plan that protects any, if there are several such plans."""
+    plans = [ids for point in points if (ids := [item.id for item in point.best.plan.protect])]
+    return [id for id in plans[0] if all(id in ids for ids in plans)] if len(plans) > 1 else []
 
 
 def _order(point: SweepPoint) -> tuple[float, ...]:

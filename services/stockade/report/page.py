@@ -9,9 +9,10 @@ import jinja2
 from stockade.files.saving import write_file
 from stockade.model.outcome import Outcome
 from stockade.model.result import Criterion, Measure, Result, Termination
-from stockade.report import charts, proof, studies, summary, tables, terms
+from stockade.report import charts, frontier, proof, studies, summary, tables, terms
 from stockade.report.drawing.canvas import WIDTH
 from stockade.report.drawing.scene import scene_of
+from stockade.report.objectives import change, is_priced, reference_value, value_of
 from stockade.report.words import capitalized, number, printable
 
 _ITERATIONS = 10
@@ -79,13 +80,13 @@ def _figures(result: Result) -> list[_Figure]:
         return []
     if not summary.has_plan(result):
         return []
-    figures = [_Figure(capitalized(terms.objective_name(result)), summary.value_of(result, result))]
+    figures = [_Figure(capitalized(terms.objective_name(result)), value_of(result, result))]
     bare = result.unprotected if result.plan.protect or result.plan.secured else None
     for name, other in (("With the given plan", result.compared), ("With no protection", bare)):
         if other:
-            priced = summary.is_priced(other) and summary.is_priced(result)
-            note = summary.change(other.objective, result.objective) if priced else ""
-            figures.append(_Figure(name, summary.value_of(result, other), note))
+            priced = is_priced(other) and is_priced(result)
+            note = change(other.objective, result.objective) if priced else ""
+            figures.append(_Figure(name, reference_value(result, other), note))
     if result.normal and result.setting.criterion is not Criterion.NO_THREAT:
         costed = result.setting.measure is Measure.COST
         note = "operating cost" if costed else terms.measure_name(result)
@@ -101,4 +102,4 @@ def _figures(result: Result) -> list[_Figure]:
 
 def _last_point(result: Result) -> str:
     values = terms.swept_values(result.frontier[-1]) if result.frontier else {}
-    return ", ".join(f"{name} {value}" for name, value in values.items())
+    return ", ".join(frontier.setting_name(result.frontier[-1], axis) for axis in values)

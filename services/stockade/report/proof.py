@@ -4,7 +4,7 @@ import math
 
 from stockade.model.result import Result, Termination
 from stockade.report import terms
-from stockade.report.summary import objective_text
+from stockade.report.objectives import objective_text
 from stockade.report.words import counted, duration, percent
 
 _DEFAULT_GAP = 1e-6

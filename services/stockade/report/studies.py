@@ -2,7 +2,7 @@
 
 from stockade.model.result import Candidate, Criterion, Measure, Result, Termination
 from stockade.report import frontier, terms
-from stockade.report.summary import change, is_priced, objective_text, value_of
+from stockade.report.objectives import change, is_priced, objective_text, value_of
 from stockade.report.tables import Table, shares
 from stockade.report.words import capitalized, duration, listed, number, percent
 

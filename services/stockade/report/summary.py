@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from stockade.model.result import Candidate, Criterion, Measure, Result, Termination
+from stockade.model.result import Criterion, Measure, Result, Termination
 from stockade.report import frontier, terms
+from stockade.report.objectives import change, is_priced, reference_value, value_of
 from stockade.report.words import counted, listed, number, percent, sentence
 
 NAMED_IN_HEADLINE = 10
@@ -22,17 +23,15 @@ def headline(result: Result) -> str:
     if result.frontier:
         axes = listed(frontier.varied(result.frontier) or ["setting"])
         return f"The best plan by {axes}, at {counted(len(result.frontier), 'point')}."
-    steps = terms.plan_steps(result.plan, NAMED_IN_HEADLINE)
     if terms.plan_is_given(result):
-        doing = "; it ".join(f"{verb}s {objects}" for verb, objects in steps)
-        return f"The given plan {doing or 'protects nothing'}."
+        return f"The given plan {_doing(result)}."
     if result.termination is Termination.INFEASIBLE:
         return "No plan is feasible."
     if not has_plan(result):
         return "The search stopped before it had a plan."
-    if steps:
+    if steps := terms.plan_steps(result.plan, NAMED_IN_HEADLINE):
         return " ".join(sentence(" ".join(step)) for step in steps)
-    if any(place.candidate for place in result.setting.places):
+    if _has_candidates(result):
         return "Open nothing."
     offered = result.unprotected or result.setting.budget is not None
     return "Protect nothing." if offered else "Nothing is protected."
@@ -42,54 +41,31 @@ def findings(result: Result) -> list[str]:
     if result.frontier:
         return list(_frontier(result))
     if result.termination is Termination.INFEASIBLE:
-        cut = result.worst_case.failed if result.worst_case else ()
-        reason = [sentence(result.reason)] if result.reason else []
-        return reason + ([f"The disruption that shows it hits {listed(cut)}."] if cut else [])
+        lines = [sentence(result.reason)] if result.reason else []
+        if result.worst_case and not terms.plan_is_given(result):
+            lines.append(f"The plan shown {_doing(result)}.")
+        return lines
     if not has_plan(result):
         return []
-    parts = (_spending, _objective, _comparison, _disruption, _recovery, _congestion)
+    parts = (_spending, _objective, _disruption, _recovery, _congestion, _comparison)
     return [line for part in parts for line in part(result)]
 
 
-def change(value: float, reference: float) -> str:
-    """As in "12% less"."""
-    if math.isclose(value, reference, rel_tol=1e-9):
-        return "the same"
-    direction = "more" if value > reference else "less"
-    if reference and math.isfinite(reference - value):
-        return f"{percent(abs((value - reference) / reference))} {direction}"
-    return direction
+def _has_candidates(result: Result) -> bool:
+    return any(place.candidate for place in result.setting.places)
 
 
-def value_of(result: Result, candidate: Candidate | Result) -> str:
-    """An objective, marked where it is only the proved side of an interval."""
-    if candidate.termination is Termination.INFEASIBLE:
-        return "infeasible"
-    if candidate.termination is Termination.LIMIT and not math.isfinite(candidate.objective):
-        return "unknown"
-    text = objective_text(result, candidate.objective)
-    if candidate.termination is Termination.LIMIT and candidate.objective != candidate.bound:
-        return f"at {'least' if result.setting.measure is Measure.FLOW else 'most'} {text}"
-    return f"about {text}" if candidate.termination is Termination.ESTIMATED else text
-
-
-def objective_text(result: Result, value: float) -> str:
-    relative = result.setting.criterion is Criterion.RELATIVE_REGRET
-    return percent(value) if relative else number(value)
-
-
-def is_priced(candidate: Candidate | Result) -> bool:
-    """Whether the objective is the plan's value, so that a difference from it means something."""
-    unsure = candidate.termination is Termination.LIMIT and candidate.objective != candidate.bound
-    feasible = candidate.termination is not Termination.INFEASIBLE
-    return feasible and not unsure and math.isfinite(candidate.objective)
+def _doing(result: Result) -> str:
+    steps = terms.plan_steps(result.plan, NAMED_IN_HEADLINE)
+    idle = "opens nothing" if _has_candidates(result) else "protects nothing"
+    return "; it ".join(f"{verb}s {objects}" for verb, objects in steps) or idle
 
 
 def _spending(result: Result) -> Iterator[str]:
     plan, budget = result.plan, result.setting.budget
     if plan.fixed_cost:
         yield f"Opening costs {number(plan.fixed_cost)}."
-    if budget is not None and (budget or plan.spent):
+    if budget is not None and (plan.spent or (budget and not terms.plan_is_given(result))):
         yield f"Protection spends {number(plan.spent)} of a budget of {number(budget)}."
     elif plan.spent:
         yield f"Protection costs {number(plan.spent)}."
@@ -104,7 +80,7 @@ def _objective(result: Result) -> Iterator[str]:
             joint = "as" if difference == "the same" else "than"
             line += f", {difference} {joint} the {value_of(result, bare)} with no protection"
         else:
-            line += f"; with no protection it is {value_of(result, bare)}"
+            line += f"; with no protection it is {reference_value(result, bare)}"
     yield line + "."
     if result.enumeration:
         truth = result.enumeration.true_worst_case
@@ -117,7 +93,7 @@ def _objective(result: Result) -> Iterator[str]:
 def _comparison(result: Result) -> Iterator[str]:
     if not (given := result.compared):
         return
-    line = f"With the given plan it is {value_of(result, given)}"
+    line = f"The given plan's {terms.objective_name(result)} is {reference_value(result, given)}"
     if is_priced(given) and is_priced(result):
         line += f": {change(given.objective, result.objective)}"
     yield line + "."
@@ -170,17 +146,21 @@ def _frontier(result: Result) -> Iterator[str]:
     if axis is None:
         yield f"The {name} is {value_of(result, result.frontier[0].best)}."
         return
+    if core := frontier.always_protected(result.frontier):
+        yield f"Every plan that protects anything protects {listed(core)}."
     for curve in curves[:_MOST_CURVES]:
-        first, last = curve.points[0], curve.points[-1]
-        start, end = (terms.swept_values(point).get(axis) for point in (first, last))
-        line = (
-            f"{f'with {curve.name}, ' if curve.name else ''}the {name} goes from "
-            f"{value_of(result, first.best)} at {axis} {start} "
-            f"to {value_of(result, last.best)} at {end}"
+        points = [point for point in curve.points if is_priced(point.best)]
+        if len(points) < 2:
+            continue
+        start, end = (
+            f"{value_of(result, point.best)} at {frontier.setting_name(point, axis)}"
+            for point in (points[0], points[-1])
         )
-        best = max(curve.points, key=lambda point: point.gain_per_unit or 0)
-        if best.budget is not None and (best.gain_per_unit or 0) > 0 and len(curve.points) > 2:
-            line += f"; the step to {number(best.budget)} gains the most per unit"
-        yield sentence(line)
+        opening = f"With {curve.name}, the" if curve.name else "The"
+        yield f"{opening} {name} goes from {start} to {end}."
+    best = max(result.frontier, key=lambda point: point.gain_per_unit or 0)
+    if len(curves) == 1 and best.gain_per_unit and len(result.frontier) > 2:
+        step = frontier.setting_name(best, "budget")
+        yield f"The step to {step} gains the most per unit: {number(best.gain_per_unit)}."
     if len(curves) > _MOST_CURVES:
         yield f"The table has {counted(len(curves) - _MOST_CURVES, 'more curve')}."

@@ -145,7 +145,7 @@ def load_table(result: Result) -> Table:
         strict=True,
     )
     return Table(
-        "Loads",
+        "Load on each site",
         ("Site", *named, "Capacity used"),
         "<" + ">" * (len(named) + 1),
         list(rows),

@@ -6,6 +6,7 @@ from stockade.model.plan import Plan, Protected
 from stockade.model.result import Criterion, Measure, Question, Result, SweepPoint, Termination
 from stockade.report.words import counted, listed, number
 
+_MOST_LEVELS = 3
 _MEASURES = {
     Measure.UNCOVERED_DEMAND: "uncovered demand",
     Measure.PATH_COST: "path cost",
@@ -94,8 +95,11 @@ def swept_values(point: SweepPoint) -> dict[str, str]:
 
 
 def _protected_names(items: Sequence[Protected], most: int) -> str:
-    levels = {"" if item.level in ("", "harden") else item.level for item in items}
-    if len(levels) > 1:
+    by_level: dict[str, list[str]] = {}
+    for item in items:
+        by_level.setdefault(item.level, []).append(item.id)
+    if by_level.keys() <= {"", "harden"}:
+        return listed([item.id for item in items], most)
+    if len(by_level) > _MOST_LEVELS or len(by_level) == len(items) > 1:
         return listed([f"{item.id} (level {item.level})" for item in items], most)
-    level = next(iter(levels), "")
-    return listed([item.id for item in items], most) + (f" at level {level}" if level else "")
+    return "; ".join(f"{listed(ids, most)} at level {level}" for level, ids in by_level.items())

@@ -22,6 +22,8 @@ class Canvas:
     points: Mapping[Key, Point]
     # Two columns, sites and customers, with their names on the outside.
     columns: bool = False
+    # Lines run across the drawing, so names go above their marks.
+    layers: bool = False
     # SVG paths of countries, and of the borders within them.
     land: str = ""
     regions: str = ""

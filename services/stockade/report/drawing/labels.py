@@ -30,7 +30,7 @@ class Label:
 def labels(marks: Sequence[Mark], canvas: Canvas) -> list[Label]:
     if canvas.columns:
         return [_outside(mark) for mark in marks]
-    # On a map, the places at an arc's ends name it better than its id does.
+    # The places at an arc's ends name it better than its id does.
     named = [
         mark
         for mark in marks
@@ -39,17 +39,17 @@ def labels(marks: Sequence[Mark], canvas: Canvas) -> list[Label]:
     if sum(mark.kind == "site" for mark in named) > _MOST_ORDINARY_SITES:
         named = [mark for mark in named if mark.hit or mark.kind != "site"]
     named.sort(key=lambda mark: (not mark.hit, _RANKS.get(mark.kind, len(_RANKS)), -mark.size))
-    # Hit and protected places are named even at the price of covering an ordinary one.
-    notable = [_box(mark) for mark in marks if mark.hit or _RANKS.get(mark.kind) == 0]
-    ordinary = [_box(mark) for mark in named]
+    notable = [_box(mark) for mark in marks if _is_notable(mark)]
+    ordinary = [_box(mark) for mark in marks if mark.kind in _RANKS or len(marks) <= _FEW_MARKS]
     written: list[Box] = []
     found: dict[str, Label] = {}
     for mark in named[: 3 * _MOST_LABELS]:
-        tiers = [ordinary, notable] if mark.hit or _RANKS.get(mark.kind) == 0 else [ordinary]
+        # A notable place is named even at the price of covering an ordinary one.
+        tiers = [ordinary, notable] if _is_notable(mark) else [ordinary]
         fitting = (
             (label, box)
             for avoided in tiers
-            for label, box in _positions(mark)
+            for label, box in _positions(mark, canvas.layers)
             if box[0] >= 0 and box[1] >= 0 and box[2] <= WIDTH and box[3] <= canvas.height
             if not any(_overlap(box, other) for other in (*written, *notable, *avoided))
         )
@@ -59,18 +59,24 @@ def labels(marks: Sequence[Mark], canvas: Canvas) -> list[Label]:
     return list(found.values())
 
 
+def _is_notable(mark: Mark) -> bool:
+    return mark.hit or mark.kind in ("protected", "backup", "arc")
+
+
 def _outside(mark: Mark) -> Label:
     if mark.kind == "customer":
         return Label(mark.x + 13, mark.y + 4, "start", _shortened(mark.name, 22), mark)
     return Label(mark.x - 11, mark.y + 4, "end", _shortened(mark.name, _LONGEST), mark)
 
 
-def _positions(mark: Mark) -> Iterator[tuple[Label, Box]]:
+def _positions(mark: Mark, above_first: bool) -> Iterator[tuple[Label, Box]]:
     text = _shortened(mark.name, _LONGEST)
     width, gap = _CHARACTER_WIDTH * len(text), mark.size + 3.5
     above, below = -gap - _HEIGHT / 2, gap + _HEIGHT / 2
+    beside = [("start", gap, 0.0), ("end", -gap, 0.0)]
+    over = [("middle", 0.0, above), ("middle", 0.0, below)]
     for anchor, dx, dy in (
-        *(("start", gap, 0), ("end", -gap, 0), ("middle", 0, above), ("middle", 0, below)),
+        *(over + beside if above_first else beside + over),
         *(("start", -gap, above), ("end", gap, above), ("start", -gap, below), ("end", gap, below)),
         *(("start", gap, -8), ("end", -gap, -8), ("start", gap, 8), ("end", -gap, 8)),
     ):

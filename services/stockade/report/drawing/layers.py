@@ -1,5 +1,6 @@
 """A network with no coordinates, in layers from its sources to its sinks."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
@@ -8,7 +9,7 @@ from statistics import fmean
 from stockade.model.result import Link, Place
 from stockade.report.drawing.canvas import WIDTH, Canvas, Key, Point
 
-_MARGIN_X, _MARGIN_Y = 40.0, 22.0
+_MARGIN_X, _MARGIN_Y = 52.0, 18.0
 _HEIGHTS = (200.0, 480.0)
 _ROW = 48.0
 _SWEEPS = 4
@@ -27,7 +28,7 @@ def layered_canvas(places: Sequence[Place], links: Sequence[Link]) -> Canvas:
     except CycleError:
         depths = _hops(neighbours, [place.id for place in places if place.source])
     layers: dict[int, list[str]] = defaultdict(list)
-    for id in tails:
+    for id in sorted(tails, key=_numbers_in_order):
         layers[depths[id]].append(id)
     ordered = [layers[depth] for depth in sorted(layers)]
     heights = _untangled(ordered, neighbours)
@@ -40,7 +41,11 @@ def layered_canvas(places: Sequence[Place], links: Sequence[Link]) -> Canvas:
                 _MARGIN_X + across * (WIDTH - 2 * _MARGIN_X),
                 _MARGIN_Y + heights[id] * (height - 2 * _MARGIN_Y),
             )
-    return Canvas(height=height, points=points)
+    return Canvas(height=height, points=points, layers=True)
+
+
+def _numbers_in_order(id: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), id)
 
 
 def _longest_paths(tails: dict[str, list[str]]) -> dict[str, int]:
@@ -73,8 +78,16 @@ def _untangled(layers: list[list[str]], neighbours: dict[str, list[str]]) -> dic
         return {id: (at + 0.5) / len(layer) for at, id in enumerate(layer)}
 
     heights = {id: height for layer in layers for id, height in spread(layer).items()}
+
+    def slack() -> float:
+        return sum((heights[a] - heights[b]) ** 2 for a in neighbours for b in neighbours[a])
+
+    # The order of the ids is often the best already, as in a grid.
+    best = slack(), dict(heights)
     for sweep in range(_SWEEPS):
         for layer in layers[:: -1 if sweep % 2 else 1]:
             layer.sort(key=lambda id: fmean(heights[other] for other in neighbours[id] or [id]))
             heights.update(spread(layer))
-    return heights
+        if (now := slack()) < best[0]:
+            best = now, dict(heights)
+    return best[1]
