@@ -137,6 +137,11 @@ REFUSALS = (
         "it compares the best plans with and without congestion; ask it of `solve` with congestion",
     ),
     Refusal(
+        Trait.CONGESTION_VALUE,
+        (Trait.RANDOM,),
+        "it prices one worst disruption; give an `attack` or a `scenario_set`, or drop the option",
+    ),
+    Refusal(
         Trait.ALTERNATIVES,
         (Trait.CONTINUOUS, Trait.SAMPLES, Trait.STUDY),
         "it ranks discrete plans by their exact objectives in `solve`; drop one of the two",
