@@ -49,6 +49,12 @@ def test_one_failed_id_is_not_read_letter_by_letter(depots):
     assert stockade.evaluate(depots, fail="South").objective == pytest.approx(360)
 
 
+@pytest.mark.parametrize(("keyword", "hint"), [("timeout", "time_limit"), ("workers", "Local")])
+def test_an_unknown_keyword_points_to_the_right_one(depots, keyword, hint):
+    with pytest.raises(TypeError, match=hint):
+        stockade.solve(depots, **{keyword: 2})
+
+
 def test_the_studies(depots):
     seen = []
     swept = stockade.sweep(depots, budgets=range(3), on_progress=seen.append)

@@ -118,6 +118,10 @@ class Questions(ABC):
         if not isinstance(problem, Problem):
             message = f"give a Problem, such as stockade.load(path) returns, not {problem!r:.60}"
             raise InvalidInputError([Violation(("problem",), "", message)])
+        if unknown := sorted(settings.keys() - Settings.__annotations__.keys()):
+            known = ", ".join(Settings.__annotations__)
+            hint = "use stockade.Local(workers=N)" if "workers" in unknown else f"there are {known}"
+            raise TypeError(f"unknown keyword {unknown[0]!r}; {hint}")
         options = dict(settings)
         on_progress = options.pop("on_progress", None)
         request = coerce(replace(question, options=Options(**options)), Request)
