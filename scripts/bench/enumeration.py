@@ -18,7 +18,8 @@ _ATTACK_SECONDS = 2.0
 
 def estimated_seconds(problem: Problem, sample: Run, seconds: float) -> float:
     """The tree's attacks, counted in about `seconds`, at the pace of a stopped run."""
-    return attacks_in_tree(problem, seconds) * sample.seconds / max(1, sample.result.stats.nodes)
+    stats = sample.result.stats
+    return attacks_in_tree(problem, seconds) * stats.seconds / max(1, stats.nodes)
 
 
 def attacks_in_tree(problem: Problem, seconds: float) -> float:

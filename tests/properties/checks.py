@@ -27,8 +27,9 @@ def _has_tree(each: Combination) -> bool:
     return each.system in SUPPLY_KINDS and each.design == "existing" and sure_attack
 
 
-def _is_divisible(each: Combination) -> bool:
-    return each.system in SUPPLY_KINDS and each.system not in ("single_source", "recovery")
+def _has_flows_to_keep(each: Combination) -> bool:
+    divisible = each.system in SUPPLY_KINDS and each.system not in ("single_source", "recovery")
+    return divisible and each.design != "closest"
 
 
 CHECKS = {
@@ -37,6 +38,9 @@ CHECKS = {
     "stop": Check(solving.check_stop),
     "resume": Check(solving.check_resume),
     "order": Check(solving.check_any_order),
+    "samples": Check(
+        solving.check_samples, lambda c: c.threat == "random" and c.objective in ("default", "cvar")
+    ),
     "evaluate": Check(studies.check_evaluate),
     "fail": Check(studies.check_fail),
     "rank": Check(studies.check_rank, lambda c: c.threat in ("attack", "exact", "costs", "unsure")),
@@ -45,8 +49,10 @@ CHECKS = {
     "sweep": Check(studies.check_sweep),
     "enumerate": Check(papers.check_enumerate, _has_tree),
     "tangents": Check(papers.check_tangents, lambda c: c.system == "congestion"),
-    "congestion-value": Check(papers.check_congestion_value, lambda c: c.system == "congestion"),
-    "reroute-only": Check(papers.check_reroute_only, _is_divisible),
+    "congestion-value": Check(
+        papers.check_congestion_value, lambda c: c.system == "congestion" and c.threat != "random"
+    ),
+    "reroute-only": Check(papers.check_reroute_only, _has_flows_to_keep),
 }
 
 

@@ -74,6 +74,26 @@ def check_loose_gap(trial: Trial) -> None:
     at_most(abs(result.objective - result.bound), allowed, trial.judge.objective_floor, "the gap")
 
 
+def check_samples(trial: Trial) -> None:
+    """Any one interval may miss, but not by several times its width."""
+    judge = trial.judge
+    result = trial.ask(Request(options=Options(samples=100, seed=trial.dice.randrange(1000))))
+    if result.termination != Termination.ESTIMATED:
+        judge.check_optimum(result)
+        return
+    assert result.estimate, "the intervals are missing"
+    judge.check_allowed(result.plan)
+    low, high = result.estimate.objective_low, result.estimate.objective_high
+    at_most(low, result.objective, judge.floor, "the estimate is below its interval")
+    at_most(result.objective, high, judge.floor, "the estimate is above its interval")
+    loss = judge.plan_loss(result.plan)
+    # A failure too rare to be drawn leaves no trace in the width.
+    unseen = 0.01 * max(abs(judge.loss(result.plan, hits)) for _, hits in judge.scenarios)
+    room = judge.floor + unseen + 2 * (high - low)
+    near(result.objective, judge.sign * loss, room, "the estimate")
+    at_most(loss - judge.least_loss, 3 * result.estimate.gap_high, room, "the true gap")
+
+
 def check_stop(trial: Trial) -> None:
     """Stops the search at one of the moments when it asks whether to."""
     polls = count()

@@ -171,4 +171,9 @@ REFUSALS = (
         (Trait.NETWORK, Trait.SINGLE_SOURCE, Trait.RECOVERY),
         "it moves divisible flows between fixed facilities; drop the option",
     ),
+    Refusal(
+        Trait.REROUTE_ONLY,
+        (Trait.CLOSEST_ASSIGNMENT,),
+        "it starts from the cheapest flows, not the closest; drop one of the two",
+    ),
 )
