@@ -103,6 +103,8 @@ class Soak:
         self.megabytes: dict[str, list[float]] = {name: [] for name in spared}
 
     def ask(self, number: int, request: Request, expected: Result) -> bool:
+        if self._out_of_time():
+            return False
         addresses = [coordinator.address for coordinator in self._cluster.coordinators]
         server = ",".join(addresses if number % 2 else reversed(addresses))
         try:

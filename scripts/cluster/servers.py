@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 import uuid
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from scripts.cluster.process import MissingToolError, Process, free_port, is_listening
 
@@ -90,16 +90,23 @@ class Postgres(_Server):
             raise MissingToolError("PostgreSQL is missing: apt-get install postgresql")
         super().__init__()
         self._tools, data = Path(initdb).resolve().parent, self.folder / "data"
-        options: dict[str, Any] = {"cwd": self.folder}
+        as_user = []
         if os.geteuid() == 0:
-            # It refuses to run as root.
-            options["user"] = "postgres"
+            # It refuses to run as root. Popen's `user` needs a fork, which gRPC may not survive.
+            as_user = ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"]
             shutil.chown(self.folder, "postgres")
-        create = [initdb, data, "--username=stockade", "--auth=trust", "--no-sync", "-EUTF8"]
-        subprocess.run(list(map(str, create)), check=True, capture_output=True, **options)
+        create = [
+            str(initdb),
+            str(data),
+            "--username=stockade",
+            "--auth=trust",
+            "--no-sync",
+            "-EUTF8",
+        ]
+        subprocess.run([*as_user, *create], check=True, capture_output=True, cwd=self.folder)
         self._address = ["-h", "127.0.0.1", "-p", str(self.port)]
         command = [str(self._tools / "postgres"), "-D", str(data), *self._address, "-k", ""]
-        self.process = Process(command, self.folder / "postgres.log", **options)
+        self.process = Process([*as_user, *command], self.folder / "postgres.log", cwd=self.folder)
 
     def crash(self) -> None:
         """Ends every backend with no checkpoint, so the next start recovers from the log."""

@@ -16,7 +16,7 @@ Code = grpc.StatusCode
 
 # An address that has never answered is more likely wrong than restarting.
 _FIRST_CONTACT_SECONDS = 3.0
-_PAUSE_SECONDS = 0.2
+_PAUSE_SECONDS = 0.1
 # A stream that breaks off can end in any of these.
 _BROKEN = (Code.UNAVAILABLE, Code.CANCELLED, Code.UNKNOWN)
 
@@ -100,7 +100,7 @@ class Connection:
         if self._has_answered and len(failures) == 1:
             self._notify(f"{details if spoke else 'lost the coordinator'}; trying again")
         self._current = (index + 1) % len(self._stubs)
-        time.sleep(_PAUSE_SECONDS if tried_all else 0)
+        time.sleep(min(_PAUSE_SECONDS * len(failures), 1) if tried_all else 0)
 
 
 def _advise(code: grpc.StatusCode, details: str) -> str:

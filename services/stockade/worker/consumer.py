@@ -136,7 +136,9 @@ class Consumer:
             case AbandonedError():
                 self._drop(held)
             case UnavailableError() as error:
-                _log.warning("batch postponed", job=held.batch.job_id, reason=str(error))
+                # At attempts 1, 2, 4, 8 and so on, or a long outage would flood the log.
+                if held.batch.attempt.bit_count() == 1:
+                    _log.warning("batch postponed", job=held.batch.job_id, reason=str(error))
                 self._reply(held, queue_pb2.BatchReply(postponed=str(error)))
             case error:
                 reason = describe_failure(error, _log.bind(job=held.batch.job_id))
