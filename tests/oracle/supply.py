@@ -99,6 +99,8 @@ class SupplyCosts:
                     cost.append((pieces[-1], congestion.weight * rise / (end - start)))
                 program.require(load + times(-1, ones(pieces)), 0, 0)
             least = program.minimize(cost)
+            if congestion.exponent == 1 or not congestion.weight:
+                return least
             carried = [sum(program.values[v] * units for v, units in load) for load in loads]
             split = [_split(*pair, total) for pair in zip(knots, carried, strict=True)]
             if not any(split):
