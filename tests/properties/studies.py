@@ -48,9 +48,6 @@ def check_rank(trial: Trial) -> None:
     judge, plan, count = trial.judge, trial.any_plan(), trial.dice.choice((1, 3, 10, 1000))
     ranking = trial.ask(Request(rank=Rank(plan=plan, count=count))).ranking
     assert ranking and judge.attack, "the ranking is missing"
-    if judge.operating_loss(plan, {}) == math.inf:
-        # There is no path to attack.
-        return
     losses = judge.attack_losses(plan, judge.attack.budget)
     listed = [frozenset(attack.failed) for attack in ranking.attacks]
     require(len(set(listed)) == len(listed), f"an attack is ranked twice: {listed}")
