@@ -13,6 +13,8 @@ def padded(budget: float) -> float:
 
 
 def most_that_fit(costs: Floats, budget: float) -> int:
+    if not costs.size or costs.min() == costs.max() > 0:
+        return int(max(0, min(costs.size, budget / costs[0]))) if costs.size else 0
     return int(np.searchsorted(np.cumsum(np.sort(costs)), budget, side="right"))
 
 

@@ -22,9 +22,15 @@ class Rows:
         self._exact = np.zeros((0, 0))
         self._single = np.zeros((0, 0), np.float32)
         self.count = self._added = 0
+        # Where a row with this hash was put. Copies would crowd out the rows that differ.
+        self._slots: dict[int, int] = {}
 
     def add(self, constant: float, coefficients: Floats) -> None:
-        new = np.flatnonzero((coefficients != 0) & (self._column < 0))
+        used = np.flatnonzero(coefficients)
+        key = hash((np.float32(constant), used.tobytes(), np.float32(coefficients[used]).tobytes()))
+        if (slot := self._slots.get(key)) is not None and self._holds(slot, constant, coefficients):
+            return
+        new = used[self._column[used] < 0]
         self._column[new] = len(self._members) + np.arange(len(new))
         self._members = np.append(self._members, new)
         columns, rows = self._exact.shape
@@ -32,10 +38,18 @@ class Rows:
         if len(self._members) > columns or self.count == rows < room:
             self._grow(columns, rows, room)
         slot = self.count if self.count < len(self._constant) else self._added % self.count
-        self._constant[slot] = constant
+        if len(self._slots) > 2 * self._limit:
+            self._slots.clear()
+        self._slots[key], self._constant[slot] = slot, constant
         self._exact[: len(self._members), slot] = coefficients[self._members]
         self._single[slot, : len(self._members)] = coefficients[self._members]
         self.count, self._added = max(self.count, slot + 1), self._added + 1
+
+    def _holds(self, slot: int, constant: float, coefficients: Floats) -> bool:
+        difference = (
+            abs(self._constant[slot] - constant) + np.abs(self.row(slot) - coefficients).sum()
+        )
+        return bool(difference <= 1e-12 * abs(constant))
 
     def _grow(self, columns: int, rows: int, room: int) -> None:
         wide = columns if len(self._members) <= columns else 3 * len(self._members) // 2

@@ -59,6 +59,8 @@ class Subtree:
     bound: float = inf
     base: float = inf
     weights: Floats = field(default_factory=floats)
+    weighed: tuple[int, ...] = ()
+    unweighed: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -91,6 +93,7 @@ class AttackStep:
     gap: float = 0.0
     count: int = 1
     rough: bool = False
+    weigh_only: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -42,6 +42,8 @@ class AttackSearch:
         return Pooled(arena)
 
     def answer(self, step: AttackStep, seconds: float) -> StepAnswer:
+        if step.weigh_only and isinstance(self._branching, Overdraft):
+            return StepAnswer(subtrees=tuple(map(self._branching.weigh, step.subtrees)))
         deadline = time.monotonic() + seconds
         hunt, left = self._run(step, lambda: time.monotonic() < deadline)
         return StepAnswer(
@@ -52,7 +54,7 @@ class AttackSearch:
         )
 
     def _run(self, step: AttackStep, may_go_on: Callable[[], bool]) -> tuple[Hunt, list[Subtree]]:
-        hunt, starts = Hunt(self._arena, step), [each.hits for each in step.starts]
+        hunt, starts = Hunt(self._arena, step, may_go_on), [each.hits for each in step.starts]
         stack = list(reversed(step.subtrees))
         if step.rough:
             hits, solution = LocalSearch(self._arena).run(starts or [()], step.ceiling)

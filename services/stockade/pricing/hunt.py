@@ -1,5 +1,7 @@
 """The worst attacks found so far in one step."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from stockade.core.arrays import Hits
@@ -9,8 +11,8 @@ from stockade.pricing.arena import Arena
 
 
 class Hunt:
-    def __init__(self, arena: Arena, step: AttackStep) -> None:
-        self.arena, self._step = arena, step
+    def __init__(self, arena: Arena, step: AttackStep, may_go_on: Callable[[], bool]) -> None:
+        self.arena, self._step, self.may_go_on = arena, step, may_go_on
         self._worst: dict[Hits, Solution] = {}
         # Only attacks that cost more are still of interest.
         self.threshold = self._beyond(step.floor)

@@ -14,6 +14,15 @@ _MOST_STEPS = 64
 _WAIT_SECONDS = 0.05
 
 
+_Kind = tuple[str, bool]
+
+
+def _kind_of(step: Step) -> _Kind:
+    if step.attack:
+        return "first look" if step.attack.rough else "proof", bool(step.attack.subtrees)
+    return ("price", step.price.rough) if step.price else ("other", bool(step.mean))
+
+
 @dataclass
 class _Order:
     size: int
@@ -26,7 +35,9 @@ class Dispatcher:
         self._executor, self._session, self._variant = executor, session, variant
         self._waiting: deque[tuple[Step, _Order, int]] = deque()
         self._sent: dict[int, list[tuple[Step, _Order, int]]] = {}
-        self._step_seconds = _TASK_SECONDS
+        # The mean time of a step of each kind, and the kind that was last ordered.
+        self._seconds: dict[_Kind, float] = {}
+        self._kind: _Kind = ("", False)
         # The time slice of the tasks that are sent next.
         self.slice_seconds = 0.1
 
@@ -48,16 +59,23 @@ class Dispatcher:
         return len(self._waiting) < self._batch and len(self._sent) < self.slots
 
     @property
+    def first_look_seconds(self) -> float:
+        return self._seconds.get(("first look", False), 0.0)
+
+    @property
     def _batch(self) -> int:
-        if self.slots == 1:
+        if self.slots == 1 or self._kind[0] == "proof":
             return 1
-        return min(_MOST_STEPS, 1 + int(_TASK_SECONDS / max(self._step_seconds, 1e-6)))
+        seconds = max(self._seconds.get(self._kind, _TASK_SECONDS), 1e-6)
+        return min(_MOST_STEPS, 1 + int(_TASK_SECONDS / seconds))
 
     def order(self, steps: Sequence[Step], on_answers: Callable[[list[StepAnswer]], None]) -> None:
         """`on_answers` is called from `collect` once all the steps are answered."""
         order = _Order(len(steps), on_answers)
         self._waiting.extend((step, order, index) for index, step in enumerate(steps))
-        if not steps:
+        if steps:
+            self._kind = _kind_of(steps[0])
+        else:
             on_answers([])
         while len(self._waiting) >= self._batch and len(self._sent) < self.slots:
             self._send(self._batch)
@@ -81,7 +99,8 @@ class Dispatcher:
         for ticket, answer in self._executor.collect(_WAIT_SECONDS if wait else 0.0):
             entries = self._sent.pop(ticket)
             self._session.count(answer)
-            self._step_seconds += 0.2 * (answer.seconds / len(entries) - self._step_seconds)
+            kind, seconds = _kind_of(entries[0][0]), answer.seconds / len(entries)
+            self._seconds[kind] = 0.8 * self._seconds.get(kind, seconds) + 0.2 * seconds
             for (_, order, index), step_answer in zip(entries, answer.steps, strict=True):
                 order.answers[index] = step_answer
                 if len(order.answers) == order.size:

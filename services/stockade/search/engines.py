@@ -59,7 +59,7 @@ def _master(case: Case, brief: Brief, assessor: Assessor) -> Master:
     if space.listed is not None:
         return Listing(space, space.listed)
     if case.attack and not case.problem.design:
-        return Branching(space, pulse)
+        return Branching(space, pulse, lambda: case.dispatcher.first_look_seconds)
     return Milp(space, assessor.linear, len(assessor.parts), assessor.blends, pulse)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from math import inf, nextafter
 
-from stockade.jobs.messages import Choice, Cut, SavedSearch, StepAnswer
+from stockade.jobs.messages import Cut, SavedSearch, StepAnswer
 from stockade.search.assessors.attack_proof import SLICE_SECONDS
 from stockade.search.assessors.base import Assessor, Hints, Probe
 from stockade.search.bounds import Bounds
@@ -20,7 +20,6 @@ from stockade.search.session import StoppedError
 
 # A long search stops now and then to prove what its best plan achieves.
 _FIRST_CERTIFICATE_SECONDS = 2.0
-_RESTARTS_BEFORE_DEEP = 1
 _SAVED_CUT_ENTRIES = 100_000
 
 
@@ -33,9 +32,11 @@ class PlanSearch:
         self.standings = Standings(count, case.half_gap, assessor.resolution)
         self.bounds = Bounds(assessor, master, case.modes)
         self.finished = False
-        self._pricing: dict[Choice, float] = {}
+        self._pricing: dict[Proposal, float] = {}
         self._bound = -inf
-        self._restarts = 0
+        self._priced = 0
+        # Whether a proof has overturned a first look, where that costs the master a restart.
+        self._misjudged = False
         self._began = case.session.seconds
         self._certify_at = self._began + _FIRST_CERTIFICATE_SECONDS
         self._schedule_certificate()
@@ -75,7 +76,9 @@ class PlanSearch:
         dispatcher, session, standings = self._case.dispatcher, self._case.session, self.standings
         while True:
             # Plans priced at once cannot use each other's cuts, so begin with few.
-            while dispatcher.hungry and len(self._pricing) <= len(standings.records) // 6:
+            while dispatcher.hungry and len(self._pricing) <= self._priced // 6:
+                if session.seconds > self._certify_at:
+                    break
                 if not (proposal := self._master.propose(standings.goal)):
                     break
                 self._consider(proposal)
@@ -90,14 +93,14 @@ class PlanSearch:
     def _consider(self, proposal: Proposal) -> None:
         case, plan = self._case, proposal.plan
         raised, known = (False, {}) if plan.shares else self.bounds.consult(plan, proposal.bound)
-        if raised:
+        if raised or not proposal.priced:
             return
         self._master.take(proposal)
         case.session.nodes += 1
         record = Record(plan)
-        hints = Hints(self.standings.goal.loose, known, self._restarts >= _RESTARTS_BEFORE_DEEP)
-        probe = self._assessor.probe(record, hints)
-        self._pricing[plan] = max(proposal.bound, self._bound)
+        hints = Hints(self.standings.goal.loose, known, self._misjudged)
+        probe = self._assessor.probe(record, Hints(known=known) if proposal.scout else hints)
+        self._pricing[proposal] = inf if proposal.scout else max(proposal.bound, self._bound)
         case.dispatcher.slice_seconds = SLICE_SECONDS
         case.dispatcher.order(probe.steps, partial(self._absorb, proposal, record, probe))
 
@@ -107,10 +110,11 @@ class PlanSearch:
         cuts = probe.absorb(answers)
         self.bounds.learn(cuts, record.plan)
         resumed = self.standings.records.get(record.plan)
-        if not proposal.blend and not (resumed and resumed.proved):
+        if not proposal.scout and not (resumed and resumed.proved):
             self._update(record)
         self._master.release(proposal)
-        del self._pricing[record.plan]
+        del self._pricing[proposal]
+        self._priced += 1
 
     def _update(self, record: Record) -> None:
         self.standings.update(record, self._case.space.key(record.plan))
@@ -136,14 +140,13 @@ class PlanSearch:
             record, max(standings.beaten_at, first), partial(self._learn, record), paused
         )
         self._update(record)
+        self._misjudged |= record.lower > first and not master.restarts_freely
 
     def _prove_leaders(self) -> None:
-        goal = self.standings.goal
         while record := next((each for each in self.standings.leaders if not each.proved), None):
             self._prove(record)
             if self._master.restarts_freely:
                 return
-        self._restarts += self.standings.goal.strict > goal.loose
 
     def _certify(self) -> None:
         session = self._case.session

@@ -18,7 +18,7 @@ from stockade.jobs.messages import Adversary, Choice, Cut
 # The part of a cut that a plan must bring down to 0 to be allowed at all.
 BARRIER = -1
 _MOST_ENTRIES = 1 << 18
-_MOST_CUTS = 1024
+_MOST_CUTS, _FEW_CUTS = 1024, 64
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,11 @@ class PartPool:
         self._constant = np.zeros(self._limit)
         self._intact, self._gains = np.zeros((2, self._limit, modes.count))
         self._penalty = np.zeros((self._limit, modes.periods))
-        self._added = 0
+        self._added, self._adaptive = 0, False
 
     def add(self, cut: Cut) -> None:
+        # A cut that prices only its own hits has no other attack to offer, so few are kept.
+        self._adaptive |= not np.isin(self._modes.element[cut.modes], cut.hits).all()
         slot = self._added % self._limit
         self._constant[slot] = cut.constant
         self._intact[slot] = self._gains[slot] = 0.0
@@ -75,7 +77,9 @@ class PartPool:
     def best(self, plan: Choice, latest: int | None = None) -> tuple[Row, Hits] | None:
         """The strongest bound on this plan, from all cuts or the latest few, and its attack."""
         modes, adversary = self._modes, self._adversary
-        count = min(self._added, self._limit, latest or self._limit)
+        count = min(
+            self._added, self._limit, latest or (self._limit if self._adaptive else _FEW_CUTS)
+        )
         if not count:
             return None
         slots = (self._added - 1 - np.arange(count)) % self._limit

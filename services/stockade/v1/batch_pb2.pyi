@@ -202,6 +202,8 @@ class Subtree(_message.Message):
     BOUND_FIELD_NUMBER: _builtins.int
     BASE_FIELD_NUMBER: _builtins.int
     WEIGHTS_FIELD_NUMBER: _builtins.int
+    WEIGHED_FIELD_NUMBER: _builtins.int
+    UNWEIGHED_FIELD_NUMBER: _builtins.int
     bound: _builtins.float
     """None of them costs more."""
     base: _builtins.float
@@ -212,6 +214,14 @@ class Subtree(_message.Message):
     def spared(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
     @_builtins.property
     def weights(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def weighed(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The elements whose weights were computed for this very subtree, not inherited."""
+
+    @_builtins.property
+    def unweighed(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Those that should be before it is split. Several workers may share them."""
+
     def __init__(
         self,
         *,
@@ -220,10 +230,12 @@ class Subtree(_message.Message):
         bound: _builtins.float = ...,
         base: _builtins.float = ...,
         weights: _abc.Iterable[_builtins.float] | None = ...,
+        weighed: _abc.Iterable[_builtins.int] | None = ...,
+        unweighed: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["base", b"base", "bound", b"bound", "hits", b"hits", "spared", b"spared", "weights", b"weights"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base", b"base", "bound", b"bound", "hits", b"hits", "spared", b"spared", "unweighed", b"unweighed", "weighed", b"weighed", "weights", b"weights"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -312,6 +324,7 @@ class AttackStep(_message.Message):
     GAP_FIELD_NUMBER: _builtins.int
     COUNT_FIELD_NUMBER: _builtins.int
     ROUGH_FIELD_NUMBER: _builtins.int
+    WEIGH_ONLY_FIELD_NUMBER: _builtins.int
     floor: _builtins.float
     """Attacks that cost no more are of no interest."""
     ceiling: _builtins.float
@@ -322,6 +335,8 @@ class AttackStep(_message.Message):
     """How many attacks to return."""
     rough: _builtins.bool
     """Only quick bounds on an attack's cost are computed."""
+    weigh_only: _builtins.bool
+    """Compute the `unweighed` weights of each subtree, and return it unsplit."""
     @_builtins.property
     def adversary(self) -> Global___Adversary: ...
     @_builtins.property
@@ -339,10 +354,11 @@ class AttackStep(_message.Message):
         gap: _builtins.float = ...,
         count: _builtins.int = ...,
         rough: _builtins.bool = ...,
+        weigh_only: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "ceiling", b"ceiling", "count", b"count", "floor", b"floor", "gap", b"gap", "rough", b"rough", "starts", b"starts", "subtrees", b"subtrees"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "ceiling", b"ceiling", "count", b"count", "floor", b"floor", "gap", b"gap", "rough", b"rough", "starts", b"starts", "subtrees", b"subtrees", "weigh_only", b"weigh_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -68,6 +68,8 @@ class LaneModel:
     def _build(self) -> None:
         sinks = len(self._lost)
         self._model = model = Model(self._meter.pulse)
+        # A network's matrix needs no scaling, and Devex pricing is the quickest on it.
+        model.set(simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1)
         self._rows = model.add_rows(sinks + self._sites, 0.0, 0.0)
         model.add_columns(self._lost, entries=(np.arange(sinks), np.arange(sinks), 1.0))
         if self._tangents:

@@ -7,9 +7,11 @@ that neighbours take over while they have room. The bound is linear, so children
 recompute only the weights that decide something.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from stockade.core.arrays import Floats, Integers
+from stockade.core.arrays import Floats, Integers, hits_of
 from stockade.core.knapsack import suffix_bounds
 from stockade.jobs.messages import Subtree
 from stockade.operations.supply.transport import Transport
@@ -42,17 +44,40 @@ class Overdraft:
         if not count:
             return []
         base, weights = self._inherited(node, count)
-        stale = np.ones(len(weights), bool)
+        stale, progressed = np.ones(len(weights), bool), False
+        stale[list(node.weighed)] = False
         while True:
             order = elements[np.argsort(-weights[elements], kind="stable")]
             bounds = base + self._bounds(order, weights, budget, count)
             live = np.flatnonzero(bounds > hunt.threshold)
             deciding = order[: live[-1] + count] if live.size else order[:0]
-            if count == 1 or not stale[deciding].any():
+            deciding = deciding[stale[deciding]]
+            if count == 1 or not deciding.size:
                 return children(node, order, bounds, hunt.threshold, base, weights)
-            element = deciding[stale[deciding].argmax()]
-            fresh = (self._cost(node, element, count) - base) / count
-            weights[element], stale[element] = min(weights[element], fresh), False
+            if progressed and not hunt.may_go_on():
+                return [
+                    replace(
+                        node,
+                        bound=min(node.bound, float(bounds.max())),
+                        base=base,
+                        weights=weights,
+                        weighed=hits_of(np.flatnonzero(~stale)),
+                        unweighed=tuple(deciding.tolist()),
+                    )
+                ]
+            self._lower_weight(node, int(deciding[0]), count, base, weights)
+            stale[deciding[0]], progressed = False, True
+
+    def weigh(self, node: Subtree) -> Subtree:
+        weights, count = node.weights.copy(), self._arena.room(node)[2]
+        for element in node.unweighed:
+            self._lower_weight(node, element, count, node.base, weights)
+        return replace(node, weights=weights)
+
+    def _lower_weight(
+        self, node: Subtree, element: int, count: int, base: float, weights: Floats
+    ) -> None:
+        weights[element] = min(weights[element], (self._cost(node, element, count) - base) / count)
 
     def _inherited(self, node: Subtree, count: int) -> tuple[float, Floats]:
         if not node.weights.size:

@@ -1,8 +1,12 @@
 """Branch and bound over the attacks on one plan, with subtrees as the workers' tasks."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from math import inf, isfinite
+from typing import Any
+
+import numpy as np
 
 from stockade.core.arrays import Hits
 from stockade.jobs.messages import (
@@ -19,6 +23,7 @@ from stockade.search.dispatch import Dispatcher
 # Past this many open subtrees the deepest go first, which keeps their number bounded.
 _MOST_OPEN = 20_000
 _MOST_PER_TASK = 200
+_LEAST_WEIGHTS = 1
 SLICE_SECONDS = 0.25
 # While workers wait, subtrees come back early to be shared out.
 _SHARING_SECONDS = 0.02
@@ -71,16 +76,12 @@ class AttackProof:
         return not (self._open or self._sent or self._loose)
 
     def first_look(self, starts: list[Hits], ceiling: float, deep: bool) -> Step:
-        attack = AttackStep(
-            adversary=self._adversary,
+        return self._step(
             starts=tuple(Finding(hits=hits) for hits in starts),
             subtrees=(Subtree(),) if deep else (),
             ceiling=ceiling,
-            gap=self._gap,
-            count=self._count,
             rough=True,
         )
-        return Step(plan=self._plan, attack=attack)
 
     def absorb_first_look(self, answer: StepAnswer) -> None:
         self._open = []
@@ -119,25 +120,48 @@ class AttackProof:
         started = False
         while not self.finished and self.lower < ceiling and not (started and paused()):
             while dispatcher.free_slots > 0 and ((starts := tuple(self._loose)) or self._open):
+                if self._weigh_together(dispatcher):
+                    continue
                 subtrees = self._share(dispatcher.free_slots)
                 waiting = dispatcher.free_slots > 1 and not self._open
                 dispatcher.slice_seconds = _SHARING_SECONDS if waiting else SLICE_SECONDS
-                step = AttackStep(
-                    adversary=self._adversary,
-                    starts=starts,
-                    subtrees=subtrees,
-                    floor=self._floor,
-                    ceiling=ceiling,
-                    gap=self._gap,
-                    count=self._count,
+                step = self._step(
+                    starts=starts, subtrees=subtrees, floor=self._floor, ceiling=ceiling
                 )
-                ticket = max(self._sent, default=0) + 1
-                self._sent[ticket] = max((each.bound for each in subtrees), default=-inf), starts
-                dispatcher.order([Step(plan=self._plan, attack=step)], partial(absorb, ticket))
-                dispatcher.flush()
+                dispatcher.order([step], partial(absorb, self._note_sent(subtrees, starts)))
             dispatcher.collect()
             started = True
         dispatcher.drain()
+
+    def _step(self, **fields: Any) -> Step:
+        attack = AttackStep(adversary=self._adversary, gap=self._gap, count=self._count, **fields)
+        return Step(plan=self._plan, attack=attack)
+
+    def _note_sent(self, subtrees: tuple[Subtree, ...], starts: tuple[Finding, ...] = ()) -> int:
+        ticket = max(self._sent, default=0) + 1
+        self._sent[ticket] = max((each.bound for each in subtrees), default=-inf), starts
+        return ticket
+
+    def _weigh_together(self, dispatcher: Dispatcher) -> bool:
+        """Share out the LPs of one subtree, if there are too few subtrees to go round."""
+        if not 0 < len(self._open) < dispatcher.slots:
+            return False
+        node = max(self._open, key=lambda each: len(each.unweighed))
+        takers = min(2 * dispatcher.slots, len(node.unweighed) // _LEAST_WEIGHTS)
+        if takers < 2:
+            return False
+        self._open.remove(node)
+        ticket = self._note_sent((node,))
+
+        def join(answers: list[StepAnswer]) -> None:
+            del self._sent[ticket]
+            weights = np.min([answer.subtrees[0].weights for answer in answers], axis=0)
+            weighed = node.weighed + node.unweighed
+            self._open.append(replace(node, weights=weights, weighed=weighed, unweighed=()))
+
+        shares = (replace(node, unweighed=node.unweighed[k::takers]) for k in range(takers))
+        dispatcher.order([self._step(subtrees=(each,), weigh_only=True) for each in shares], join)
+        return True
 
     def _share(self, takers: int) -> tuple[Subtree, ...]:
         if len(self._open) > _MOST_OPEN:

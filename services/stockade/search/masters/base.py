@@ -8,13 +8,15 @@ from stockade.search.pool import Row
 from stockade.search.records import Goal
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Proposal:
     plan: Choice
     # What the master's rows say of it.
     bound: float
-    # A blend of modes that is priced only for its cuts.
-    blend: bool = False
+    # It is priced only for its cuts: a blend of modes, or a plan beyond the budget.
+    scout: bool = False
+    # False: it is worth what the known cuts say of it, but not a worker's time.
+    priced: bool = True
 
 
 class Master(ABC):

@@ -2,14 +2,16 @@
 
 A better plan must bring every known row below the target, which is a covering problem. The tree
 is searched for targets ever closer to the best plan, and each finished pass proves a bound.
+Before a large subtree is opened, plans beyond the budget are priced as scouts for stronger rows.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from stockade.core import cover
-from stockade.core.arrays import Flags, Floats, Integers
+from stockade.core.arrays import Flags, Integers, integers
 from stockade.core.highs import Pulse
 from stockade.core.knapsack import most_that_fit
 from stockade.core.rows import Rows
@@ -19,27 +21,34 @@ from stockade.search.pool import BARRIER, Row
 from stockade.search.records import Goal
 from stockade.search.space import PlanSpace
 
-_PASS_GAPS = (0.2, 0.08, 0.03, 0.01, 0.003, 0.0)
+_PASS_GAPS = (0.3, 0.1, 0.04, 0.015, 0.0)
 _MOST_ROWS = 20_000
+_SCOUTS = 3
+# A rough model of the time that a subtree takes, to weigh against the time of a scout.
+_NODE_SECONDS, _GROWTH_PER_ITEM = 1e-4, 3.5
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Node:
     items: tuple[int, ...]
-    # The items that its parent allows, less the first `skipped` of the parent's branching.
+    # The items that its parent allows.
     allowed: Flags
-    branching: Integers
-    skipped: int
+    # The parent's branching items up to its own. The earlier ones are left to its siblings.
+    tried: Integers
+    scouts: list[Proposal] = field(default_factory=list)
 
 
 class Branching(Master):
-    def __init__(self, space: PlanSpace, pulse: Pulse) -> None:
-        self._space, self._pulse = space, pulse
+    def __init__(self, space: PlanSpace, pulse: Pulse, step_seconds: Callable[[], float]) -> None:
+        """`step_seconds` tells how long a first look at a plan takes."""
+        self._space, self._pulse, self._step_seconds = space, pulse, step_seconds
+        self._several_levels = bool((np.diff(space.modes.element[space.items]) == 0).any())
+        self._random = np.random.default_rng(0)
         # Negated, so that a plan must raise them.
         self._rows = Rows(space.modes.count, _MOST_ROWS)
         self._barriers = Rows(space.modes.count, _MOST_ROWS)
         self._stack: list[_Node] = []
-        self._parked: dict[Choice, _Node] = {}
+        self._parked: dict[Proposal, _Node] = {}
         self._taken: set[tuple[int, ...]] = set()
         self._pass: float | None = None
         self._pass_goal = Goal()
@@ -50,11 +59,12 @@ class Branching(Master):
         (self._barriers if row.part == BARRIER else self._rows).add(-row.constant, -row.by_mode)
 
     def take(self, proposal: Proposal) -> None:
-        self._taken.add(proposal.plan.items)
-        self._parked[proposal.plan] = self._stack.pop()
+        if not proposal.scout:
+            self._taken.add(proposal.plan.items)
+        self._parked[proposal] = self._stack.pop()
 
     def release(self, proposal: Proposal) -> None:
-        self._stack.append(self._parked.pop(proposal.plan))
+        self._stack.append(self._parked.pop(proposal))
 
     def propose(self, goal: Goal) -> Proposal | None:
         while self._pass is not None or self._begin_pass(goal):
@@ -81,7 +91,7 @@ class Branching(Master):
         self._pass = next(gap for gap, target in lowered if not gap or target > self.bound)
         allowed = np.zeros(self._space.modes.count, bool)
         allowed[self._space.items] = True
-        self._stack = [_Node((), allowed, self._space.items, 0)]
+        self._stack = [_Node((), allowed, integers())]
         return True
 
     def _visit(self, goal: Goal) -> Proposal | None:
@@ -91,43 +101,54 @@ class Branching(Master):
         key, bound = float(space.keys[list(node.items)].sum()), -values.min(initial=np.inf)
         if node.items not in self._taken and bound < goal.target(key) and (barriers >= 0).all():
             return Proposal(Choice(items=node.items), float(bound))
-        self._stack.pop()
-        modes = space.modes
-        budget = space.budget - float(modes.spend[list(node.items)].sum())
-        allowed = node.allowed & (modes.spend <= budget)
-        allowed[node.branching[: node.skipped]] = False
-        if node.skipped:
-            allowed &= modes.element != modes.element[node.branching[node.skipped - 1]]
-        items = np.flatnonzero(allowed)
-        count = min(most_that_fit(modes.spend[items], budget), space.max_count - len(node.items))
-        if count:
-            target = goal.target(key + float(space.keys[items].min()))
-            items = self._branching(items, allowed, -target - values, -barriers, budget, count)
-            self._stack += [
-                _Node(tuple(sorted((*node.items, item))), allowed, items, position + 1)
-                for position, item in reversed(list(enumerate(items.tolist())))
-            ]
+        allowed, budget, count = self._room(node)
+        items = np.flatnonzero(allowed) if count else integers()
+        need = -goal.target(key + float(space.keys[items].min(initial=np.inf))) - values
+        pool, rows = self._barriers, np.flatnonzero(barriers < 0)
+        pool, rows, need = (
+            (pool, rows, -barriers) if rows.size else (self._rows, np.flatnonzero(need >= 0), need)
+        )
+        if count and rows.size:
+            useful, gains = pool.block(rows, items)
+            costs = space.modes.spend[useful]
+            groups = space.modes.element[useful] if self._several_levels else None
+            allowance = cover.Allowance(costs, min(budget, 2 * costs.sum()), count, groups)
+            branching = cover.branch(gains, need[rows], allowance)
+            items = useful[branching.columns]
+            if items.size and branching.usage.size and self._worth_scouting(node):
+                return self._scout(
+                    node, count, useful[cover.generous_cover(branching, self._random)]
+                )
+            allowed[useful[np.flatnonzero(~branching.viable)]] = False
+        self._stack[-1:] = [
+            _Node(tuple(sorted((*node.items, item))), allowed, items[: position + 1])
+            for position, item in reversed(list(enumerate(items.tolist())))
+        ]
         return None
 
-    def _branching(
-        self,
-        items: Integers,
-        allowed: Flags,
-        need: Floats,
-        barred: Floats,
-        budget: float,
-        count: int,
-    ) -> Integers:
-        """Items of which every better plan below takes one. Useless ones leave `allowed`."""
-        pool, rows = self._barriers, np.flatnonzero(barred > 0)
-        if rows.size:
-            need = barred
-        else:
-            pool, rows = self._rows, np.flatnonzero(need >= 0)
-        if not rows.size:
-            return items
-        useful, gains = pool.block(rows, items)
-        costs = self._space.modes.spend[useful]
-        branching = cover.branch(gains, need[rows], costs, min(budget, costs.sum()), count)
-        allowed[useful[~branching.viable]] = False
-        return useful[branching.columns]
+    def _room(self, node: _Node) -> tuple[Flags, float, int]:
+        """The items that may still be taken, the budget left and the most items that it buys."""
+        space, modes = self._space, self._space.modes
+        budget = space.budget - float(modes.spend[list(node.items)].sum())
+        allowed = node.allowed & (modes.spend <= budget)
+        allowed[node.tried] = False
+        if node.tried.size:
+            allowed &= modes.element != modes.element[node.tried[-1]]
+        count = most_that_fit(modes.spend[allowed], budget)
+        return allowed, budget, min(count, space.max_count - len(node.items))
+
+    def _worth_scouting(self, node: _Node) -> bool:
+        """Until a scout brings nothing new."""
+        last = node.scouts[-1] if node.scouts else None
+        return not last or (len(node.scouts) < _SCOUTS and self._bound_on(last.plan) > last.bound)
+
+    def _bound_on(self, plan: Choice) -> float:
+        return -float(self._rows.at(plan.items).min(initial=np.inf))
+
+    def _scout(self, node: _Node, count: int, extra: Integers) -> Proposal:
+        element = self._space.modes.element
+        items = {int(element[item]): int(item) for item in (*extra, *node.items)}
+        plan = Choice(items=tuple(sorted(items.values())))
+        priced = _NODE_SECONDS * _GROWTH_PER_ITEM**count > self._step_seconds()
+        node.scouts.append(Proposal(plan, self._bound_on(plan), scout=True, priced=priced))
+        return node.scouts[-1]

@@ -100,7 +100,7 @@ class Milp(Master):
     def take(self, proposal: Proposal) -> None:
         self._pricing += 1
         self._queue = [each for each in self._queue if each.plan != proposal.plan]
-        if proposal.blend:
+        if proposal.scout:
             return
         self._taken.add(proposal.plan)
         if not self._space.modes.continuous:
@@ -137,7 +137,7 @@ class Milp(Master):
         self._inner = (self._inner + point) / 2
         if self._stalls < _STALLS_BEFORE_OPTIMUM:
             point = 0.3 * point + 0.7 * self._inner
-        return [Proposal(self._choice(point), value, blend=True)]
+        return [Proposal(self._choice(point), value, scout=True)]
 
     def _drop_slack_rows(self) -> None:
         """Most rows of the relaxed phase are far from any good plan, and slow the MILP."""
