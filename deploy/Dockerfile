@@ -11,8 +11,7 @@ RUN python -m venv /opt/stockade \
 FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --create-home --no-log-init --shell /usr/sbin/nologin stockade
 COPY --from=build /opt/stockade /opt/stockade
-# Each thread would otherwise get its own malloc arena, which rarely shrinks.
-ENV PATH=/opt/stockade/bin:$PATH MALLOC_ARENA_MAX=2
+ENV PATH=/opt/stockade/bin:$PATH
 USER 10001:10001
 WORKDIR /home/stockade
 EXPOSE 50051 9464

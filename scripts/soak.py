@@ -27,7 +27,7 @@ _EXAMPLES = (
     *("congestion", "coverage", "reliable-location", "capacitated-fortification"),
     *("network-design", "network-attack", "shortest-path", "max-flow"),
 )
-# Growth of the peak from the third quarter of the jobs to the last that still counts as level.
+# Memory is level if the last quarter of the jobs raises its peak by no more than this.
 _LEVEL = 1.05
 
 
@@ -47,7 +47,7 @@ def draw_request(seed: int) -> Request:
             Request(problem=problem, evaluate=Evaluate(failed=("F1", "F2"))),
             Request(problem=problem, rank=Rank(count=5)),
             Request(problem=problem, sweep=Sweep(budgets=(0.0, 1500.0, 3000.0))),
-            Request(problem=problem, options=Options(method=Method.ENUMERATE, attacks=2.0)),
+            Request(problem=problem, options=Options(method=Method.ENUMERATE, attacks=1.0)),
             Request(problem=scattered_problem(80, 15, capacity_ratio=None, budget=3, seed=seed)),
             Request(problem=load_example(dice.choice(_EXAMPLES))),
         )
@@ -116,7 +116,8 @@ class Soak:
         for name, process in self._processes.items():
             self.megabytes[name].append(process.memory_info().rss / 1e6)
         if not (right := agrees(found, expected)):
-            print(f"job {number}: {found.objective}, not {expected.objective}", file=sys.stderr)
+            fault = f"{found.objective}, not {expected.objective}. {found.reason}"
+            print(f"job {number}: {fault}", file=sys.stderr)
         return right
 
     def _out_of_time(self) -> str | None:

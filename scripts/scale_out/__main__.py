@@ -24,7 +24,10 @@ def report_timing(broker: str, long: Path, repeats: int) -> None:
     for name, arguments in (
         ("Short", ["example:us-cities"]),
         ("Long, exact", [str(long)]),
-        ("Long, enumerated", ["example:us-cities", "--attacks", "2", "--method", "enumerate"]),
+        (
+            "Long, enumerated",
+            ["example:us-cities", "--attacks", "2", "--budget", "2010", "--method", "enumerate"],
+        ),
     ):
         seconds = time_solves(broker, arguments, repeats)
         print(f"| {name} |", " | ".join(f"{each:.2f} s" for each in seconds), "|", flush=True)
@@ -74,7 +77,7 @@ def main() -> None:
     add("--workers", type=int, nargs="+", default=[8, 32, 128], help="the sizes to project")
     add("--repeats", type=int, default=3)
     args = parser.parse_args()
-    long = load(args.long) if args.long else scattered_problem(200, 40, attacks=4)
+    long = load(args.long) if args.long else scattered_problem(300, 60, attacks=5)
     large = load(args.large) if args.large else scattered_problem(500, 100, attacks=5)
     with Broker() as broker, tempfile.TemporaryDirectory() as folder:
         if args.only in (None, "timing"):

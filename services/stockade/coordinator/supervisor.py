@@ -11,6 +11,7 @@ from stockade.coordinator import metrics
 from stockade.coordinator.dispatch.dispatcher import Dispatcher
 from stockade.coordinator.dispatch.executor import QueueExecutor
 from stockade.coordinator.job_run import JobRun, Stop
+from stockade.coordinator.memory import Sweeper
 from stockade.coordinator.store.database import Database, StoreUnavailableError
 from stockade.coordinator.store.leases import Leases
 from stockade.model.errors import StockadeError
@@ -45,6 +46,7 @@ class Supervisor:
         self._runs: list[JobRun] = []
         self._wake = threading.Event()
         self._claiming = self._alive = True
+        self._sweeper = Sweeper()
         self._due: dict[str, float] = {}
         self._thread = threading.Thread(target=self._main, name="supervisor", daemon=True)
 
@@ -95,6 +97,7 @@ class Supervisor:
             self._tend()
         self._claim()
         if self._is_due("chores", _CHORE_SECONDS):
+            self._sweeper.sweep()
             if count := self._leases.expire(self._policy.keep_seconds):
                 _log.info("jobs expired", count=count)
             for state, count in self._leases.census().items():
@@ -136,6 +139,7 @@ class Supervisor:
             self.wake()
 
     def _on_run_end(self) -> None:
+        self._sweeper.needed = True
         self._on_change()
         self.wake()
 
