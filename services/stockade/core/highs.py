@@ -45,6 +45,13 @@ class Model:
         for name, value in options.items():
             self._check(self._highs.setOptionValue(name, value), f"the option {name}")
 
+    def set_lean(self) -> None:
+        """For MILPs with a strong LP bound, where heuristics and restarts only cost time."""
+        heuristics = "rins", "rens", "root_reduced_cost", "feasibility_jump"
+        self.set(
+            mip_allow_restart=False, **{f"mip_heuristic_run_{name}": False for name in heuristics}
+        )
+
     def add_columns(
         self,
         cost: ArrayLike,

@@ -48,6 +48,7 @@ class Finding:
     hits: tuple[int, ...] = ()
     lower: float = -inf
     upper: float = inf
+    unique: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -94,6 +95,7 @@ class AttackStep:
     count: int = 1
     rough: bool = False
     weigh_only: bool = False
+    tie: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

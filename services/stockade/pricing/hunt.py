@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from stockade.core.arrays import Hits
+from stockade.core.ranking import beyond, floor_of
 from stockade.jobs.messages import AttackStep, Cut, Finding
 from stockade.operations.base import Solution
 from stockade.pricing.arena import Arena
@@ -15,11 +16,8 @@ class Hunt:
         self.arena, self._step, self.may_go_on = arena, step, may_go_on
         self._worst: dict[Hits, Solution] = {}
         # Only attacks that cost more are still of interest.
-        self.threshold = self._beyond(step.floor)
+        self.threshold = beyond(step.floor, step.gap)
         self.best = -np.inf
-
-    def _beyond(self, value: float) -> float:
-        return value + self._step.gap * abs(value) if np.isfinite(value) else value
 
     @property
     def over(self) -> bool:
@@ -37,11 +35,11 @@ class Hunt:
     def record(self, hits: Hits, solution: Solution) -> None:
         self._worst[hits] = solution
         ranked = sorted(self._worst.items(), key=lambda pair: (-pair[1].lower, pair[0]))
-        self._worst = dict(ranked[: self._step.count])
-        self.best = ranked[0][1].lower
-        if len(ranked) >= self._step.count:
-            last = ranked[self._step.count - 1][1].lower
-            self.threshold = max(self.threshold, self._beyond(last))
+        step, costs = self._step, [solution.lower for _, solution in ranked]
+        self._worst, self.best = dict(ranked[: step.count + bool(step.tie)]), costs[0]
+        self.threshold = max(
+            self.threshold, beyond(floor_of(costs, step.count, step.tie), step.gap)
+        )
 
     def findings(self) -> tuple[Finding, ...]:
         return tuple(

@@ -110,7 +110,7 @@ class Pricer:
         operation = system.builder.normal() if step.normal else system.builder.disrupted()
         if step.adversary:
             search = AttackSearch(Arena(system, operation, plan, step.adversary, 1))
-            if np.isfinite(step.finding.lower):
+            if np.isfinite(step.finding.lower) and not step.finding.unique:
                 hits = search.first_tie(step.finding)
             hits = search.completed(hits)
         state = system.state(table, plan, hits)
@@ -118,7 +118,8 @@ class Pricer:
             usual = system.state(self._modes.table(step.loss, backup=False), plan, ())
             solution: Solution = system.builder.transport().reroute(usual, state)
         else:
-            solution = operation.solve(state)
+            # Meeting a cost that is already proved is far quicker than proving it again.
+            solution = operation.solve(state, floor=step.finding.lower * (1 + 1e-10))
         failed = tuple(self._modes.ids[element] for element in hits)
         return StepAnswer(
             lower=floats([solution.lower]),

@@ -172,8 +172,11 @@ class Finding(_message.Message):
     HITS_FIELD_NUMBER: _builtins.int
     LOWER_FIELD_NUMBER: _builtins.int
     UPPER_FIELD_NUMBER: _builtins.int
+    UNIQUE_FIELD_NUMBER: _builtins.int
     lower: _builtins.float
     upper: _builtins.float
+    unique: _builtins.bool
+    """It is proved that no other attack ties with it."""
     @_builtins.property
     def hits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
     def __init__(
@@ -182,10 +185,11 @@ class Finding(_message.Message):
         hits: _abc.Iterable[_builtins.int] | None = ...,
         lower: _builtins.float = ...,
         upper: _builtins.float = ...,
+        unique: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["hits", b"hits", "lower", b"lower", "upper", b"upper"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["hits", b"hits", "lower", b"lower", "unique", b"unique", "upper", b"upper"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -325,6 +329,7 @@ class AttackStep(_message.Message):
     COUNT_FIELD_NUMBER: _builtins.int
     ROUGH_FIELD_NUMBER: _builtins.int
     WEIGH_ONLY_FIELD_NUMBER: _builtins.int
+    TIE_FIELD_NUMBER: _builtins.int
     floor: _builtins.float
     """Attacks that cost no more are of no interest."""
     ceiling: _builtins.float
@@ -337,6 +342,8 @@ class AttackStep(_message.Message):
     """Only quick bounds on an attack's cost are computed."""
     weigh_only: _builtins.bool
     """Compute the `unweighed` weights of each subtree, and return it unsplit."""
+    tie: _builtins.float
+    """Also return one more attack, if it is within this relative distance of the last."""
     @_builtins.property
     def adversary(self) -> Global___Adversary: ...
     @_builtins.property
@@ -355,10 +362,11 @@ class AttackStep(_message.Message):
         count: _builtins.int = ...,
         rough: _builtins.bool = ...,
         weigh_only: _builtins.bool = ...,
+        tie: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "ceiling", b"ceiling", "count", b"count", "floor", b"floor", "gap", b"gap", "rough", b"rough", "starts", b"starts", "subtrees", b"subtrees", "weigh_only", b"weigh_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "ceiling", b"ceiling", "count", b"count", "floor", b"floor", "gap", b"gap", "rough", b"rough", "starts", b"starts", "subtrees", b"subtrees", "tie", b"tie", "weigh_only", b"weigh_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,7 +24,7 @@ from stockade.operations.supply.allocation import Allocation
 from stockade.operations.supply.curve import MovingTangents, Tangents
 
 _NEAR_LANES = 5
-_LANES_PER_ROW = 14
+_LANES_PER_ROW = 9
 _REDUCED_COST = -1e-7
 _ROUNDS_BEFORE_MORE_TANGENTS = 12
 
@@ -91,10 +91,19 @@ class LaneModel:
         self._absent[site, sink] = np.inf
         self._site, self._sink = np.append(self._site, site), np.append(self._sink, sink)
 
-    def _allow_debts(self) -> None:
+    @cached_property
+    def detours(self) -> Floats:
+        """The most that a unit can cost more from a row's facility than from a column's.
+
+        The last row is for losing the unit.
+        """
         instead = np.vstack([np.minimum(self._cost, self._lost), self._lost])
         extra = np.stack([(instead - own).max(axis=1, initial=0.0) for own in self._cost], axis=1)
         np.fill_diagonal(extra, np.inf)
+        return extra
+
+    def _allow_debts(self) -> None:
+        extra = self.detours
         self._cost = np.hstack([self._cost, extra[:-1]])
         self._lost = np.append(self._lost, extra[-1])
         self._build()

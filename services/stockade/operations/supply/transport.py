@@ -44,6 +44,7 @@ class Transport(Operation):
         self._cache: Cache[PeriodSolution] = Cache(meter, 300 * sum(self.market.unit_cost.shape))
         # The magnitude of a period's cost, to which accuracies refer.
         self._magnitude = np.inf
+        self._direction = -1
 
     def usable(self, units: Units) -> Floats:
         """Capacity by row and period, without what no demand could use."""
@@ -65,6 +66,10 @@ class Transport(Operation):
         periods = self._periods(capacity, accuracy, state.presence if blended else None)
         return Transported(self, state, periods, self.total_demand - capacity.sum(axis=0))
 
+    def nearest(self, sites: Integers, to: int) -> int:
+        """Neighbours' LPs are alike, so one starts warmest after the other."""
+        return int(sites[self._model.detours[sites, to].argmin()])
+
     def overdrawn(self, capacity: Floats, short: Flags) -> float:
         """An upper bound on the cost that is convex in capacity, negative capacity included.
 
@@ -79,7 +84,9 @@ class Transport(Operation):
         blend = b"" if presence is None else presence.tobytes()
         keys = [(kind, blend, capacity[:, t].tobytes()) for t, kind in enumerate(self._demand_kind)]
         found: dict[tuple[int, bytes, bytes], PeriodSolution] = {}
-        for period, key in enumerate(keys):
+        # Back and forth, so that each LP starts from one of a neighbouring period.
+        self._direction *= -1
+        for period, key in list(enumerate(keys))[:: self._direction]:
             if key not in found:
                 known = self._cache.get(key)
                 better = self._period(period, capacity[:, period], accuracy, presence, known)

@@ -44,17 +44,19 @@ class Overdraft:
         if not count:
             return []
         base, weights = self._inherited(node, count)
-        stale, progressed = np.ones(len(weights), bool), False
+        stale, route = np.ones(len(weights), bool), list[int]()
         stale[list(node.weighed)] = False
         while True:
             order = elements[np.argsort(-weights[elements], kind="stable")]
             bounds = base + self._bounds(order, weights, budget, count)
             live = np.flatnonzero(bounds > hunt.threshold)
             deciding = order[: live[-1] + count] if live.size else order[:0]
-            deciding = deciding[stale[deciding]]
-            if count == 1 or not deciding.size:
+            if count == 1 or not stale[deciding].any():
                 return children(node, order, bounds, hunt.threshold, base, weights)
-            if progressed and not hunt.may_go_on():
+            # Those that lead a live subtree come first: their new weights may settle the rest.
+            leading = order[live][stale[order[live]]]
+            wanted = leading if leading.size else deciding[stale[deciding]][:1]
+            if route and not hunt.may_go_on():
                 return [
                     replace(
                         node,
@@ -62,11 +64,18 @@ class Overdraft:
                         base=base,
                         weights=weights,
                         weighed=hits_of(np.flatnonzero(~stale)),
-                        unweighed=tuple(deciding.tolist()),
+                        unweighed=self._tour(wanted),
                     )
                 ]
-            self._lower_weight(node, int(deciding[0]), count, base, weights)
-            stale[deciding[0]], progressed = False, True
+            route.append(self._transport.nearest(wanted, route[-1]) if route else int(wanted[0]))
+            self._lower_weight(node, route[-1], count, base, weights)
+            stale[route[-1]] = False
+
+    def _tour(self, sites: Integers) -> tuple[int, ...]:
+        route = [int(sites[0])]
+        while (sites := sites[sites != route[-1]]).size:
+            route.append(self._transport.nearest(sites, route[-1]))
+        return tuple(route)
 
     def weigh(self, node: Subtree) -> Subtree:
         weights, count = node.weights.copy(), self._arena.room(node)[2]

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from stockade.core.minorant import linear_cut, shortfall_of, unpacked
-from stockade.core.structure import is_monotone
+from stockade.core.structure import is_monotone, is_uncapacitated
 from stockade.jobs.messages import Adversary, Cut, Finding, StepAnswer
 from stockade.model.threat import Attack, AttackSize
 from stockade.search.assessors.attack_proof import AttackProof
@@ -51,12 +51,18 @@ class AttackAssessor(Assessor):
         parts = [Part(weight, replace(each, exact=exact)) for weight, each in self._sizes]
         self.parts = parts + [Part(case.normal_weight)] * bool(case.normal_weight)
         self.shortfall = shortfall_of(case.problem, case.modes, self._sizes[0][1].loss)
+        # Where attacks are dear to price, ruling out ties is cheaper than ordering them later.
+        dear = case.problem.supply and not is_uncapacitated(case.problem, case.modes)
+        self._tie = TIE / 2 if dear else 0.0
         self._progress: WeakKeyDictionary[Record, _Progress] = WeakKeyDictionary()
 
     def _progress_of(self, record: Record) -> _Progress:
         if record not in self._progress:
             case = self._case
-            proofs = [AttackProof(record.plan, each, case.half_gap) for _, each in self._sizes]
+            proofs = [
+                AttackProof(record.plan, each, case.half_gap, tie=self._tie)
+                for _, each in self._sizes
+            ]
             normal = Finding() if case.normal_weight else Finding(lower=0.0, upper=0.0)
             self._progress[record] = _Progress(proofs, normal)
         return self._progress[record]
@@ -125,7 +131,9 @@ class AttackAssessor(Assessor):
         finished = progress.normal_is_exact and all(proof.finished for proof in progress.proofs)
         record.proved = record.proved or finished or record.lower == inf
         if all(proof.worst for proof in progress.proofs):
-            record.findings = tuple(proof.worst[0] for proof in progress.proofs)
+            record.findings = tuple(
+                replace(proof.worst[0], unique=proof.is_unique) for proof in progress.proofs
+            )
 
     def _learn(self, record: Record, part: int, answer: StepAnswer) -> list[Cut]:
         if part == len(self._sizes):

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from math import inf, isfinite
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from stockade.core.arrays import Hits
+from stockade.core.ranking import beyond, floor_of
 from stockade.jobs.messages import (
     Adversary,
     AttackStep,
@@ -23,14 +24,17 @@ from stockade.search.dispatch import Dispatcher
 # Past this many open subtrees the deepest go first, which keeps their number bounded.
 _MOST_OPEN = 20_000
 _MOST_PER_TASK = 200
-_LEAST_WEIGHTS = 1
 SLICE_SECONDS = 0.25
 # While workers wait, subtrees come back early to be shared out.
 _SHARING_SECONDS = 0.02
 
 
 class AttackProof:
-    def __init__(self, plan: Choice, adversary: Adversary, gap: float, count: int = 1) -> None:
+    def __init__(
+        self, plan: Choice, adversary: Adversary, gap: float, count: int = 1, tie: float = 0.0
+    ) -> None:
+        """With `tie`, it also finds out whether another attack comes that close to the worst."""
+        self._tie = tie
         self._plan, self._adversary, self._gap, self._count = plan, adversary, gap, count
         self._found: dict[Hits, Finding] = {}
         self._open: list[Subtree] = [Subtree()]
@@ -54,10 +58,16 @@ class AttackProof:
 
     @property
     def _floor(self) -> float:
-        return self.worst[-1].lower if len(self._found) >= self._count else -inf
+        costs = sorted((each.lower for each in self._found.values()), reverse=True)
+        return floor_of(costs, self._count, self._tie)
 
     def _beyond(self, value: float) -> float:
-        return value + self._gap * abs(value) if isfinite(value) else value
+        return beyond(value, self._gap)
+
+    @property
+    def is_unique(self) -> bool:
+        """Whether it is proved that no attack ties with the worst."""
+        return self.finished and self._settled < self.lower and len(self._found) == 1
 
     @property
     def _loose(self) -> list[Finding]:
@@ -95,8 +105,11 @@ class AttackProof:
                 self._found[start.hits] = Finding(hits=known.hits, lower=known.lower, upper=upper)
         self._found.update((each.hits, each) for each in answer.findings)
         self._settled = max(self._settled, answer.settled)
-        threshold, worst = self._beyond(self._floor), self.worst
-        kept = (each for each in self._found.values() if each.upper > threshold or each in worst)
+        floor, worst = self._floor, self.worst
+        threshold = self._beyond(floor)
+        kept = (
+            e for e in self._found.values() if e.upper > threshold or e.lower >= floor or e in worst
+        )
         self._found = {each.hits: each for each in kept}
         self._settled = max(self._settled, threshold)
         self._open = [each for each in (*self._open, *answer.subtrees) if each.bound > threshold]
@@ -134,7 +147,9 @@ class AttackProof:
         dispatcher.drain()
 
     def _step(self, **fields: Any) -> Step:
-        attack = AttackStep(adversary=self._adversary, gap=self._gap, count=self._count, **fields)
+        attack = AttackStep(
+            adversary=self._adversary, gap=self._gap, count=self._count, tie=self._tie, **fields
+        )
         return Step(plan=self._plan, attack=attack)
 
     def _note_sent(self, subtrees: tuple[Subtree, ...], starts: tuple[Finding, ...] = ()) -> int:
@@ -147,7 +162,7 @@ class AttackProof:
         if not 0 < len(self._open) < dispatcher.slots:
             return False
         node = max(self._open, key=lambda each: len(each.unweighed))
-        takers = min(2 * dispatcher.slots, len(node.unweighed) // _LEAST_WEIGHTS)
+        takers = min(2 * dispatcher.slots, len(node.unweighed))
         if takers < 2:
             return False
         self._open.remove(node)
@@ -159,7 +174,8 @@ class AttackProof:
             weighed = node.weighed + node.unweighed
             self._open.append(replace(node, weights=weights, weighed=weighed, unweighed=()))
 
-        shares = (replace(node, unweighed=node.unweighed[k::takers]) for k in range(takers))
+        stretches = np.array_split(node.unweighed, takers)
+        shares = (replace(node, unweighed=tuple(each.tolist())) for each in stretches)
         dispatcher.order([self._step(subtrees=(each,), weigh_only=True) for each in shares], join)
         return True
 

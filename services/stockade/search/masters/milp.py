@@ -31,6 +31,7 @@ class Milp(Master):
     ) -> None:
         self._space, self._linear, self._parts = space, linear[space.items], parts
         self._model = model = Model(pulse)
+        model.set_lean()
         self._items = model.add_columns(np.zeros(len(space.items)), 1.0)
         self._add_limits()
         self._part_column: dict[int, int] = {}

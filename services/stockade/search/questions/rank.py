@@ -23,7 +23,9 @@ _PER_STEP = 25
 def rank(case: Case, question: Rank) -> Result:
     result = evaluate(case, Evaluate(plan=question.plan))
     plan, ((_, adversary),) = case.space.chosen(question.plan), adversaries(case.attack or Attack())
-    proof = AttackProof(plan, adversary, TIE / 10, question.count or DEFAULT_COUNT)
+    count = question.count or DEFAULT_COUNT
+    # A search for one attack alone may return it without its idle hits.
+    proof = AttackProof(plan, adversary, TIE / 10, max(2, count))
     criticality, normal = tuple[Criticality, ...](), 0.0
     try:
         normal = case.normal_cost(plan) if case.normal_weight else 0.0
@@ -35,7 +37,7 @@ def rank(case: Case, question: Rank) -> Result:
     totals = [(case.total(plan, normal, each.lower), each.hits) for each in proof.worst]
     attacks = tuple(
         Disruption(failed=case.names(hits), total=case.flow_sign * total)
-        for total, hits in sorted(totals, key=lambda pair: (-_rounded(pair[0]), pair[1]))
+        for total, hits in sorted(totals, key=lambda pair: (-_rounded(pair[0]), pair[1]))[:count]
     )
     return replace(result, ranking=Ranking(attacks=attacks, criticality=criticality))
 
