@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: setup demo test check format proto lock cluster reproduce bench soak scale-out
+.PHONY: setup demo test check format proto release-protos lock cluster reproduce bench soak scale-out
 
 setup: $(READY)
 
@@ -25,6 +25,7 @@ check: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
+	$(BIN)/buf breaking --against proto/released.binpb
 	$(BIN)/python scripts/generate_protos.py --check
 
 format: $(READY)
@@ -33,6 +34,10 @@ format: $(READY)
 
 proto: $(READY)
 	$(BIN)/python scripts/generate_protos.py
+
+# Run at a release: later protos must stay compatible with these.
+release-protos: $(READY)
+	$(BIN)/buf build --exclude-source-info --output proto/released.binpb
 
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header \

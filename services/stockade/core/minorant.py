@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from stockade.core.arrays import Floats, Hits, Integers, floats, integers
+from stockade.core.cut import Cut
 from stockade.core.modes import Modes
 from stockade.core.supply import demand_of
-from stockade.jobs.messages import Cut
 from stockade.model.problem import Problem
 
 

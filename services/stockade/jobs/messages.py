@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from stockade.core.arrays import Floats, Integers, floats, integers
+from stockade.core.cut import Cut
 from stockade.model.outcome import Outcome
 from stockade.model.supply import Congestion
 
@@ -28,17 +29,6 @@ class Adversary:
     exact: bool = False
     loss: float = 1.0
     success_probability: float = 1.0
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Cut:
-    part: int = 0
-    constant: float = 0.0
-    modes: Integers = field(default_factory=integers)
-    intact: Floats = field(default_factory=floats)
-    gains: Floats = field(default_factory=floats)
-    penalty: Floats = field(default_factory=floats)
-    hits: Integers = field(default_factory=integers)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -82,7 +82,7 @@ class Approximation:
 
 @dataclass(frozen=True, kw_only=True)
 class CongestionValue:
-    """The value of modelling congestion (Parajuli et al."""
+    """The value of modelling congestion (Parajuli et al. 2021, equation 25)."""
 
     plan: Plan = field(default_factory=Plan)
     failed: tuple[str, ...] = ()

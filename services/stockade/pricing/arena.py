@@ -5,10 +5,11 @@ from itertools import combinations
 import numpy as np
 
 from stockade.core.arrays import Floats, Hits, Integers
+from stockade.core.cut import Cut
 from stockade.core.knapsack import most_that_fit, padded
 from stockade.core.minorant import Minorant, shortfall_of
 from stockade.core.modes import Units
-from stockade.jobs.messages import Adversary, Choice, Cut, Subtree
+from stockade.jobs.messages import Adversary, Choice, Subtree
 from stockade.model.outcome import Outcome
 from stockade.operations.base import Operation, Solution
 from stockade.pricing.system import System

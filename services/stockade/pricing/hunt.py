@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from stockade.core.arrays import Hits
+from stockade.core.cut import Cut
 from stockade.core.ranking import beyond, floor_of
-from stockade.jobs.messages import AttackStep, Cut, Finding
+from stockade.jobs.messages import AttackStep, Finding
 from stockade.operations.base import Solution
 from stockade.pricing.arena import Arena
 

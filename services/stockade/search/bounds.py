@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from math import inf
 
 from stockade.core.arrays import Hits
+from stockade.core.cut import Cut
 from stockade.core.modes import Modes
-from stockade.jobs.messages import Choice, Cut
+from stockade.jobs.messages import Choice
 from stockade.search.assessors.base import Assessor
 from stockade.search.masters.base import Master
 from stockade.search.pool import BARRIER, PartPool, Row, plain_row

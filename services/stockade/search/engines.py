@@ -7,10 +7,11 @@ from math import inf
 import numpy as np
 
 from stockade.core.arrays import Floats
+from stockade.core.cut import Cut
 from stockade.core.failures import Scenarios, all_failures, failure_chances, listed_scenarios
 from stockade.core.knapsack import most_that_fit, padded
 from stockade.core.structure import is_monotone, is_uncapacitated
-from stockade.jobs.messages import Choice, Cut
+from stockade.jobs.messages import Choice
 from stockade.model.errors import InvalidInputError, Violation
 from stockade.search.assessors.attack import AttackAssessor
 from stockade.search.assessors.base import Assessor

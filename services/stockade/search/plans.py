@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from math import inf, nextafter
 
-from stockade.jobs.messages import Cut, SavedSearch, StepAnswer
+from stockade.core.cut import Cut
+from stockade.jobs.messages import SavedSearch, StepAnswer
 from stockade.search.assessors.attack_proof import SLICE_SECONDS
 from stockade.search.assessors.base import Assessor, Hints, Probe
 from stockade.search.bounds import Bounds

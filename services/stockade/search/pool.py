@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockade.core.arrays import Flags, Floats, Hits, hits_of
+from stockade.core.cut import Cut
 from stockade.core.knapsack import greedy_picks, padded
 from stockade.core.minorant import Minorant, Shortfall
 from stockade.core.modes import Modes
-from stockade.jobs.messages import Adversary, Choice, Cut
+from stockade.jobs.messages import Adversary, Choice
 
 # The part of a cut that a plan must bring down to 0 to be allowed at all.
 BARRIER = -1

@@ -2,7 +2,7 @@
 
 The plan is the best for one sample. A fresh sample estimates its true objective. Further
 independent samples each measure how far it is from that sample's optimum; their mean is biased
-upwards, so it gives a one-sided interval on the true gap (Mak, Morton and Wood 1999).
+upwards, so it gives a one-sided interval on the true gap.
 """
 
 from math import inf, sqrt

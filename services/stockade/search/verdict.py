@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from math import inf, isfinite
 
-from stockade.jobs.messages import Choice, Cut, Finding
+from stockade.core.cut import Cut
+from stockade.jobs.messages import Choice, Finding
 from stockade.model.result import Candidate, Estimate, Termination
 from stockade.search.case import Case
 from stockade.search.plans import PlanSearch

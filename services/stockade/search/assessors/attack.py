@@ -8,9 +8,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from stockade.core.cut import Cut
 from stockade.core.minorant import linear_cut, shortfall_of, unpacked
 from stockade.core.structure import is_monotone, is_uncapacitated
-from stockade.jobs.messages import Adversary, Cut, Finding, StepAnswer
+from stockade.jobs.messages import Adversary, Finding, StepAnswer
 from stockade.model.threat import Attack, AttackSize
 from stockade.search.assessors.attack_proof import AttackProof
 from stockade.search.assessors.base import Assessor, Hints, Probe

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from math import inf
 
 from stockade.core.arrays import Floats, Hits
+from stockade.core.cut import Cut
 from stockade.core.minorant import Shortfall
-from stockade.jobs.messages import Cut, Step, StepAnswer
+from stockade.jobs.messages import Step, StepAnswer
 from stockade.search.pool import Part
 from stockade.search.records import Record
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from stockade.jobs.messages import Cut, MeanStep, Step, StepAnswer
+from stockade.core.cut import Cut
+from stockade.jobs.messages import MeanStep, Step, StepAnswer
 from stockade.search.assessors.base import Assessor, Hints, Probe
 from stockade.search.case import Case
 from stockade.search.pool import Part

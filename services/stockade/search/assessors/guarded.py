@@ -6,7 +6,8 @@ No hit lowers the cost there, so only the scenario in which all that can fail do
 from collections.abc import Callable
 from math import inf
 
-from stockade.jobs.messages import Cut, StepAnswer
+from stockade.core.cut import Cut
+from stockade.jobs.messages import StepAnswer
 from stockade.search.assessors.base import Assessor, Hints, Probe
 from stockade.search.assessors.scenarios import ScenarioAssessor
 from stockade.search.pool import BARRIER

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from stockade.core.arrays import Flags, Floats, Integers, floats
+from stockade.core.cut import Cut
 from stockade.core.modes import Modes
-from stockade.jobs.messages import Cut
 
 _MOST_BORROWED = 256
 _CHUNK = 4096

@@ -12,10 +12,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from stockade.core.arrays import Floats, Integers, first_largest, hits_of, totals
+from stockade.core.cut import Cut
 from stockade.core.failures import Scenarios
 from stockade.core.minorant import linear_cut
 from stockade.jobs.disruptions import pack
-from stockade.jobs.messages import Cut, Finding, PriceStep, Step, StepAnswer
+from stockade.jobs.messages import Finding, PriceStep, Step, StepAnswer
 from stockade.search.assessors.base import Assessor, Hints, Probe
 from stockade.search.assessors.risk import Risk
 from stockade.search.assessors.scenario_cuts import ScenarioCuts

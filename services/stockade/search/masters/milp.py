@@ -5,7 +5,7 @@
                 one item at most for each element; budget, max_count and open_count
 
 Where blends of modes can be priced, the LP relaxation is tightened first, at points between its
-optimum and a slowly moving interior point (the in-out method of Ben-Ameur and Neto 2007).
+optimum and a slowly moving interior point (in-out separation).
 """
 
 import numpy as np

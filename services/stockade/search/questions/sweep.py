@@ -5,8 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from math import inf, isfinite
 
+from stockade.core.cut import Cut
 from stockade.core.structure import varied
-from stockade.jobs.messages import Choice, Cut
+from stockade.jobs.messages import Choice
 from stockade.model.problem import Objective, WorstCase
 from stockade.model.request import Sweep
 from stockade.model.result import Result, SweepPoint, Termination

@@ -1,0 +1,26 @@
+"""A test that lacks a server or a tool skips with one loud line, and in CI it fails."""
+
+import os
+
+import pytest
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def _reason(report):
+    return report.longrepr[2].removeprefix("Skipped: ")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"No test may skip in CI: {_reason(report)}"
+    return report
+
+
+def pytest_terminal_summary(terminalreporter):
+    if skipped := terminalreporter.stats.get("skipped"):
+        reasons = "; ".join(sorted(set(map(_reason, skipped))))
+        line = f"WARNING: {len(skipped)} TESTS DID NOT RUN. {reasons}"
+        terminalreporter.write_line(line, red=True, bold=True)
