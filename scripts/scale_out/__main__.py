@@ -5,6 +5,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
+from scripts.bench.problems import bench_problem
 from scripts.cluster.servers import Broker
 from scripts.scale_out.replay import replaying
 from scripts.scale_out.simulation import Overheads, simulate
@@ -72,13 +73,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m scripts.scale_out", description=__doc__)
     add = parser.add_argument
     add("--only", choices=_PARTS, help="a projection also replays, to measure its overheads")
-    add("--long", type=Path, help="the problem to time and replay")
+    add("--long", type=Path, help="the long problem to time")
     add("--large", type=Path, help="the problem to project")
-    add("--workers", type=int, nargs="+", default=[8, 32, 128], help="the sizes to project")
+    add("--workers", type=int, nargs="+", default=[2, 8, 32, 128], help="the sizes to project")
     add("--repeats", type=int, default=3)
     args = parser.parse_args()
-    long = load(args.long) if args.long else scattered_problem(300, 60, attacks=5)
-    large = load(args.large) if args.large else scattered_problem(500, 100, attacks=5)
+    long = load(args.long) if args.long else scattered_problem(400, 80, attacks=5)
+    large = load(args.large) if args.large else bench_problem("scattered-500x100-r5")
     with Broker() as broker, tempfile.TemporaryDirectory() as folder:
         if args.only in (None, "timing"):
             path = Path(folder, "long.json")
@@ -86,7 +87,7 @@ def main() -> None:
             report_timing(broker.url, path, args.repeats)
         if args.only == "timing":
             return
-        overheads = report_replay(broker.url, Request(problem=long))
+        overheads = report_replay(broker.url, Request(problem=bench_problem("scattered-200x40-r4")))
     if args.only != "replay":
         report_projection(Request(problem=large), overheads, args.workers)
 
