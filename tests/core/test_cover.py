@@ -32,7 +32,7 @@ def test_branching_loses_no_cover_and_refutes_most_problems_without_one(first):
     impossible = refuted = 0
     for seed in range(first, first + 100):
         gains, need, allowance = draw(seed)
-        branching = cover.branch(gains.astype(np.float32), need, allowance)
+        branching = cover.branch(np.clip(gains / need[:, None], 0, 1).astype(np.float32), allowance)
         found = list(covers(gains, need, allowance))
         for chosen in found:
             assert set(chosen) & set(branching.columns.tolist()), seed

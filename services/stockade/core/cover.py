@@ -47,14 +47,11 @@ class Allowance:
     groups: Integers | None = None
 
 
-def branch(gains: Shares, need: Floats, allowance: Allowance) -> Branching:
-    """A cover's gains add up to more than each row's need."""
+def branch(shares: Shares, allowance: Allowance) -> Branching:
+    """Shares run from 0 to 1, and a cover's add up to 1 in each row."""
     count = allowance.count
-    if not (count and gains.size):
+    if not (count and shares.size):
         return Branching()
-    with np.errstate(over="ignore"):
-        shares = gains / np.maximum(need, 1e-30).astype(np.float32)[:, None]
-    np.maximum(np.minimum(shares, 1, out=shares), 0, out=shares)
     if count == 1:
         viable = shares.min(axis=0) >= _MET
         return Branching(np.flatnonzero(viable), viable)

@@ -20,14 +20,15 @@ class Rows:
         self._constant = np.empty(0)
         # By column and row, so that a set's columns are contiguous.
         self._exact = np.zeros((0, 0))
-        self._single = np.zeros((0, 0), np.float32)
+        # By row and column, as shares of each row's scale, since single precision has less range.
+        self._single, self._scale = np.zeros((0, 0), np.float32), np.empty(0)
         self.count = self._added = 0
         # Where a row with this hash was put. Copies would crowd out the rows that differ.
         self._slots: dict[int, int] = {}
 
     def add(self, constant: float, coefficients: Floats) -> None:
         used = np.flatnonzero(coefficients)
-        key = hash((np.float32(constant), used.tobytes(), np.float32(coefficients[used]).tobytes()))
+        key = hash((f"{constant:.7g} {coefficients.sum():.7g}", used.tobytes()))
         if (slot := self._slots.get(key)) is not None and self._holds(slot, constant, coefficients):
             return
         new = used[self._column[used] < 0]
@@ -42,7 +43,8 @@ class Rows:
             self._slots.clear()
         self._slots[key], self._constant[slot] = slot, constant
         self._exact[: len(self._members), slot] = coefficients[self._members]
-        self._single[slot, : len(self._members)] = coefficients[self._members]
+        self._scale[slot] = np.abs(coefficients[used]).max(initial=0.0) or 1.0
+        self._single[slot, : len(self._members)] = coefficients[self._members] / self._scale[slot]
         self.count, self._added = max(self.count, slot + 1), self._added + 1
 
     def _holds(self, slot: int, constant: float, coefficients: Floats) -> bool:
@@ -55,6 +57,7 @@ class Rows:
         wide = columns if len(self._members) <= columns else 3 * len(self._members) // 2
         tall = max(rows, min(room, 2 * rows + 16)) if self.count == rows else rows
         self._constant = np.pad(self._constant, (0, tall - rows))
+        self._scale = np.pad(self._scale, (0, tall - rows))
         self._exact = np.pad(self._exact, ((0, wide - columns), (0, tall - rows)))
         self._single = np.pad(self._single, ((0, tall - rows), (0, wide - columns)))
 
@@ -69,9 +72,17 @@ class Rows:
         coefficients[self._members] = self._exact[: len(self._members), index]
         return coefficients
 
-    def block(self, rows: Integers, members: Integers) -> tuple[Integers, Shares]:
-        """Those of the members that raise any of these rows, and their coefficients."""
+    def shares(self, rows: Integers, need: Floats, members: Integers) -> tuple[Integers, Shares]:
+        """Those of the members that raise any of these rows, and by what share of its need."""
         block = self._single[rows]
         members = members[self._column[members] >= 0]
         members = members[block.max(axis=0)[self._column[members]] > 0]
-        return members, block[:, self._column[members]]
+        need = np.clip(need / self._scale[rows], 1e-30, 1e30)
+        shares: Shares = block[:, self._column[members]] / need.astype(np.float32)[:, None]
+        return members, np.maximum(np.minimum(shares, 1, out=shares), 0, out=shares)
+
+    def reach(self, chosen: Sequence[int], members: Integers, count: int) -> float:
+        """No `count` more of the members lift every row above this."""
+        columns = self._column[members]
+        gains = np.maximum(0.0, self._exact[columns[columns >= 0], : self.count])
+        return float((self.at(chosen) + np.sort(gains, axis=0)[-count:].sum(axis=0)).min())

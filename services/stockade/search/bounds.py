@@ -48,13 +48,13 @@ class Bounds:
             best = [pool.best(plan, fresh.get(part)) for part, pool in self._pools.items()]
             self._add([each[0] for each in best if each])
 
-    def _add(self, rows: list[Row]) -> None:
+    def _add(self, rows: list[Row], recalled: bool = False) -> None:
         if self._master.by_part:
             for row in rows:
                 self._master.add(row)
         elif len(rows) == len(self._parts):
             by_mode = sum((row.by_mode for row in rows), self._linear)
-            self._master.add(Row(0, sum(row.constant for row in rows), by_mode))
+            self._master.add(Row(0, sum(row.constant for row in rows), by_mode, recalled))
 
     def consult(self, plan: Choice, bound: float) -> tuple[bool, dict[int, tuple[float, Hits]]]:
         """Whether the pool raised the master's bound on the plan, and what it knows by part."""
@@ -65,5 +65,5 @@ class Bounds:
             value = sum(each for each, _ in known.values()) + Row(0, 0.0, self._linear).at(plan)
         raised = value > bound + 1e-9 * abs(value) and not self._master.by_part
         if raised:
-            self._add([row for row, _ in best])
+            self._add([row for row, _ in best], recalled=True)
         return raised, known

@@ -61,6 +61,12 @@ class Case:
         return has_integer_recourse(self.problem, self.modes)
 
     @property
+    def can_blend(self) -> bool:
+        """Whether a blend of modes has a cost that is convex in its shares."""
+        forced = self.problem.supply and self.problem.supply.serve_before_losing
+        return not (forced or self.lost_path < inf)
+
+    @property
     def side_seconds(self) -> float:
         """The time that a side question may take before it settles for bounds."""
         return max(2.0, self.session.seconds / 10)

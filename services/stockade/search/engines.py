@@ -25,6 +25,7 @@ from stockade.search.masters.branching import Branching
 from stockade.search.masters.given import Given
 from stockade.search.masters.listing import Listing
 from stockade.search.masters.milp import Milp
+from stockade.search.masters.polished import Polished
 from stockade.search.plans import PlanSearch
 
 # Random failures of this many assets are listed. Regret also solves each scenario alone.
@@ -59,9 +60,11 @@ def _master(case: Case, brief: Brief, assessor: Assessor) -> Master:
         return Given(brief.given)
     if space.listed is not None:
         return Listing(space, space.listed)
-    if case.attack and not case.problem.design:
-        return Branching(space, pulse, lambda: case.dispatcher.first_look_seconds)
-    return Milp(space, assessor.linear, len(assessor.parts), assessor.blends, pulse)
+    if not case.attack:
+        return Milp(space, assessor.linear, len(assessor.parts), assessor.blends, pulse)
+    if case.problem.design:
+        return Polished(space, Milp(space, np.zeros(case.modes.count), 1, assessor.blends, pulse))
+    return Branching(space, pulse, lambda: case.dispatcher.first_look_seconds)
 
 
 def _grouped(case: Case, brief: Brief) -> bool:

@@ -94,7 +94,7 @@ class PlanSearch:
     def _consider(self, proposal: Proposal) -> None:
         case, plan = self._case, proposal.plan
         raised, known = (False, {}) if plan.shares else self.bounds.consult(plan, proposal.bound)
-        if (raised and not proposal.scout) or not proposal.priced:
+        if (raised and proposal.revocable) or not proposal.priced:
             return
         self._master.take(proposal)
         case.session.nodes += 1

@@ -35,6 +35,8 @@ class Row:
     part: int
     constant: float
     by_mode: Floats
+    # It came from the pool, not from a new cut.
+    recalled: bool = False
 
     def at(self, plan: Choice) -> float:
         values = self.by_mode[list(plan.items)]

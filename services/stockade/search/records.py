@@ -36,6 +36,8 @@ class Goal:
     strict: float = inf
     loose: float = inf
     key: float = -inf
+    # The plan to beat.
+    plan: Choice | None = None
 
     def target(self, key: float) -> float:
         return self.loose if key < self.key else self.strict
@@ -85,7 +87,9 @@ class Standings:
         value = tied[0][0]
         if isfinite(value):
             slack = max(self._tolerance(value), self._gap * abs(value))
-            self.goal = Goal(value - slack, value + (-slack if self._gap > TIE else slack), key)
+            self.goal = Goal(
+                value - slack, value + (-slack if self._gap > TIE else slack), key, record.plan
+            )
 
     @property
     def lowest(self) -> float:

@@ -23,7 +23,8 @@ from stockade.search.verdict import Verdict, least_possible, verdict_of
 
 DEFAULT_SAMPLES = 200
 _REPLICATIONS = 10
-_EVALUATION_FACTOR = 25
+_FRESH_FACTOR, _MOST_FRESH = 25, 100_000
+_MOST_DRAWS = 20_000_000
 _CONFIDENCE = 0.95
 
 
@@ -32,6 +33,10 @@ class Sampler:
         self._case, self._brief = case, brief
         self._samples = case.options.samples or DEFAULT_SAMPLES
         self._chances = failure_chances(case.problem, case.modes)
+        self._fresh_samples = max(self._samples, min(_FRESH_FACTOR * self._samples, _MOST_FRESH))
+        if self._samples * len(self._chances) > _MOST_DRAWS:
+            message = f"samples × assets may be at most {_MOST_DRAWS:,}; ask for fewer"
+            raise InvalidInputError([Violation(("options", "samples"), "", message)])
         if brief.count > 1:
             message = "plans cannot be ranked exactly where failures are sampled; drop the option"
             raise InvalidInputError([Violation(("options", "alternatives"), "", message)])
@@ -72,7 +77,7 @@ class Sampler:
             gap_high=gap,
             samples=self._samples,
             replications=len(gaps),
-            evaluation_samples=self._samples * _EVALUATION_FACTOR,
+            evaluation_samples=self._fresh_samples,
             seed=case.options.seed,
         )
         bound = max(mean - margin - gap, least_possible(case))
@@ -80,7 +85,7 @@ class Sampler:
 
     def _evaluate(self, record: Record) -> tuple[float, float]:
         """The objective on a fresh sample, and the half width of its interval."""
-        case, count = self._case, self._samples * _EVALUATION_FACTOR
+        case, count = self._case, self._fresh_samples
         scenarios = self._draw(1, count)
         assessor = over_scenarios(case, Brief("", record.plan), scenarios)
         probe = assessor.look(record, count, rough=False)

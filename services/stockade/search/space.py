@@ -73,6 +73,19 @@ class PlanSpace:
             [np.pad(each, ((0, 0), (0, width - each.shape[1]))) for each in found]
         )
 
+    def neighbours(self, plan: Choice) -> Integers:
+        """The allowed plans that add, drop or swap one item, in the form of `listed`."""
+        modes, size = self.modes, len(plan.items) + 1
+        plans: Integers = np.tile(integers((*plan.items, 0)), (size, len(self.items) + 1, 1))
+        plans[np.arange(size), :, np.arange(size)] = np.append(self.items, 0)
+        plans = np.sort(plans.reshape(-1, size), axis=1)
+        distinct = (np.diff(modes.element[plans], axis=1) > 0) | (plans[:, :-1] == 0)
+        allowed = distinct.all(axis=1) & (modes.spend[plans].sum(axis=1) <= self.budget)
+        allowed &= modes.protected[plans].sum(axis=1) <= self.max_count
+        if self.open_count is not None:
+            allowed &= self.opens[plans].sum(axis=1) == self.open_count
+        return plans[allowed]
+
     def named(self, plan: Choice) -> Plan:
         modes, protect, secured = self.modes, [], []
         for item, share in zip(plan.items, plan.shares or [1.0] * len(plan.items), strict=True):

@@ -101,8 +101,9 @@ class Assignment:
 
     def _add_sets(self, model: Model, sets: list[Flags], money: float) -> tuple[Integers, Flags]:
         site, members = np.repeat(np.arange(len(sets)), list(map(len, sets))), np.vstack(sets)
+        column, customer = np.nonzero(members)
         entries = stack(
-            (*np.nonzero(members), 1.0), (np.arange(len(site)), len(self.demand) + site, 1.0)
+            (column, customer, 1.0), (np.arange(len(site)), len(self.demand) + site, 1.0)
         )
         model.add_columns(-(self.saving[site] * members).sum(axis=1) * money, entries=entries)
         return site, members

@@ -11,7 +11,8 @@ import numpy as np
 from stockade.core.cut import Cut
 from stockade.core.minorant import linear_cut, shortfall_of, unpacked
 from stockade.core.structure import is_monotone, is_uncapacitated
-from stockade.jobs.messages import Adversary, Finding, StepAnswer
+from stockade.jobs.disruptions import pack
+from stockade.jobs.messages import Adversary, Choice, Finding, PriceStep, Step, StepAnswer
 from stockade.model.threat import Attack, AttackSize
 from stockade.search.assessors.attack_proof import AttackProof
 from stockade.search.assessors.base import Assessor, Hints, Probe
@@ -52,6 +53,7 @@ class AttackAssessor(Assessor):
         parts = [Part(weight, replace(each, exact=exact)) for weight, each in self._sizes]
         self.parts = parts + [Part(case.normal_weight)] * bool(case.normal_weight)
         self.shortfall = shortfall_of(case.problem, case.modes, self._sizes[0][1].loss)
+        self.blends = case.can_blend and attack.success_probability in (None, 1)
         # Where attacks are dear to price, ruling out ties is cheaper than ordering them later.
         dear = case.problem.supply and not is_uncapacitated(case.problem, case.modes)
         self._tie = TIE / 2 if dear else 0.0
@@ -77,6 +79,8 @@ class AttackAssessor(Assessor):
         return min((ceiling - rest) / weight if isfinite(rest) else inf, case.lost_path)
 
     def probe(self, record: Record, hints: Hints) -> Probe:
+        if record.plan.shares:
+            return self._blended(record.plan)
         case, progress = self._case, self._progress_of(record)
         known = [hints.known.get(part, (-inf, ())) for part in range(len(self.parts))]
         deep = hints.deep and not case.integer_recourse
@@ -93,6 +97,22 @@ class AttackAssessor(Assessor):
             for proof, answer in zip(progress.proofs, answers, strict=False):
                 proof.absorb_first_look(answer)
             return [cut for each in enumerate(answers) for cut in self._learn(record, *each)]
+
+        return Probe(steps, absorb)
+
+    def _blended(self, plan: Choice) -> Probe:
+        """A blend is priced with no hit. Its cuts hold for every attack all the same."""
+        case, sizes = self._case, range(len(self._sizes))
+        price = PriceStep(
+            disruptions=pack([()], self._sizes[0][1].loss), rough=True, want_cuts=True
+        )
+        steps = [Step(plan=plan, price=price)] + [case.normal_step(plan, True)] * bool(
+            case.normal_weight
+        )
+
+        def absorb(answers: list[StepAnswer]) -> list[Cut]:
+            normal = [replace(cut, part=len(sizes)) for each in answers[1:] for cut in each.cuts]
+            return [replace(cut, part=size) for size in sizes for cut in answers[0].cuts] + normal
 
         return Probe(steps, absorb)
 

@@ -54,9 +54,7 @@ class ScenarioAssessor(Assessor):
         self.parts = [Part(1.0)] * self._groups
         self.linear = np.zeros(case.modes.count)
         self.resolution = 3 * TIE * float(np.abs(risk.offset / risk.scale).max())
-        problem = case.problem
-        forced = problem.supply and problem.supply.serve_before_losing
-        self.blends = not (forced or case.lost_path < np.inf)
+        self.blends = case.can_blend
         self._priced: WeakKeyDictionary[Record, int] = WeakKeyDictionary()
 
     def probe(self, record: Record, hints: Hints) -> Probe:

@@ -17,6 +17,8 @@ class Proposal:
     scout: bool = False
     # False: it is worth what the known cuts say of it, but not a worker's time.
     priced: bool = True
+    # False: it is to be priced even if the known cuts say more of it than the master did.
+    revocable: bool = True
 
 
 class Master(ABC):

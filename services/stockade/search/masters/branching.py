@@ -109,11 +109,11 @@ class Branching(Master):
             (pool, rows, -barriers) if rows.size else (self._rows, np.flatnonzero(need >= 0), need)
         )
         if count and rows.size:
-            useful, gains = pool.block(rows, items)
+            useful, shares = pool.shares(rows, need[rows], items)
             costs = space.modes.spend[useful]
             groups = space.modes.element[useful] if self._several_levels else None
             allowance = cover.Allowance(costs, min(budget, 2 * costs.sum()), count, groups)
-            branching = cover.branch(gains, need[rows], allowance)
+            branching = cover.branch(shares, allowance)
             items = useful[branching.columns]
             if items.size and branching.usage.size and self._worth_scouting(node):
                 return self._scout(
@@ -150,5 +150,7 @@ class Branching(Master):
         items = {int(element[item]): int(item) for item in (*extra, *node.items)}
         plan = Choice(items=tuple(sorted(items.values())))
         priced = _NODE_SECONDS * _GROWTH_PER_ITEM**count > self._step_seconds()
-        node.scouts.append(Proposal(plan, self._bound_on(plan), scout=True, priced=priced))
+        node.scouts.append(
+            Proposal(plan, self._bound_on(plan), scout=True, priced=priced, revocable=False)
+        )
         return node.scouts[-1]

@@ -138,7 +138,7 @@ class Milp(Master):
         self._inner = (self._inner + point) / 2
         if self._stalls < _STALLS_BEFORE_OPTIMUM:
             point = 0.3 * point + 0.7 * self._inner
-        return [Proposal(self._choice(point), value, scout=True)]
+        return [Proposal(self._choice(point), value, scout=True, revocable=False)]
 
     def _drop_slack_rows(self) -> None:
         """Most rows of the relaxed phase are far from any good plan, and slow the MILP."""
@@ -174,7 +174,7 @@ class Milp(Master):
         if not self._complete:
             plans = self._first()
             self.bound = self.bound if plans else np.inf
-            return [Proposal(plan, -np.inf) for plan in plans]
+            return [Proposal(plan, -np.inf, revocable=False) for plan in plans]
         if self.bound >= goal.strict:
             return []
         gap = (
@@ -187,7 +187,11 @@ class Milp(Master):
         if gap and not plans and lower < goal.loose * self._money:
             lower, plans = self._solve(goal.loose * self._money, 0.0)
         self.bound = max(self.bound, lower / self._money)
-        return [Proposal(plan, self.bound) for plan in plans if self.bound < goal.strict]
+        return [
+            Proposal(plan, self.bound, revocable=False)
+            for plan in plans
+            if self.bound < goal.strict
+        ]
 
     def _first(self) -> list[Choice]:
         """With nothing known yet: open as much as is allowed."""
@@ -206,7 +210,7 @@ class Milp(Master):
         tie = model.add_rows(1, upper=most * self._money, entries=(0, columns, costs))
         plans = self._favourite(space.keys[space.items], goal.key - _KEY_STEP)
         model.delete_rows(tie)
-        return [Proposal(plan, self.bound) for plan in plans]
+        return [Proposal(plan, self.bound, revocable=False) for plan in plans]
 
     def _favourite(self, costs: Floats, ceiling: float) -> list[Choice]:
         model, parts = self._model, integers(self._part_column.values())
