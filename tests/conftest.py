@@ -7,6 +7,12 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+@pytest.fixture(autouse=True)
+def _terminal_width(monkeypatch):
+    """Answers wrap to the terminal, which must not be that of whoever runs the tests."""
+    monkeypatch.setenv("COLUMNS", "100")
+
+
 def _reason(report):
     return report.longrepr[2].removeprefix("Skipped: ")
 
