@@ -1,6 +1,5 @@
 """What can be checked of deploy/ without a container engine."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -75,7 +74,9 @@ def test_compose_gives_each_service_settings_that_it_accepts(role, secrets, monk
     assert_starts(role, service["environment"], secrets, monkeypatch)
     used = {Path(path).name for path in service["environment"].values() if "/secrets/" in path}
     assert used == set(service["secrets"])
-    jobs = {job["job_name"]: job for job in documents("prometheus/prometheus.yml")[0]["scrape_configs"]}
+    jobs = {
+        job["job_name"]: job for job in documents("prometheus/prometheus.yml")[0]["scrape_configs"]
+    }
     (discovery,) = jobs[f"stockade-{role}"]["dns_sd_configs"]
     assert (discovery["names"], discovery["port"]) == ([role], 9464)
 

@@ -33,7 +33,9 @@ def message(problem, **parts):
 
 @functools.cache
 def undisturbed(request):
-    return stockade.Local(1).run(request if isinstance(request, Request) else Request(problem=request))
+    return stockade.Local(1).run(
+        request if isinstance(request, Request) else Request(problem=request)
+    )
 
 
 def assert_undisturbed(result, request):
@@ -45,9 +47,9 @@ def assert_undisturbed(result, request):
 def until_progress(client, job_id, condition=lambda progress: progress.objective is not None):
     """Waits for the condition, and fails if the job ends first."""
     for job in client.watch(job_id):
-        assert not job.finished, job.reason
-        if job.progress and condition(job.progress):
+        if not job.finished and job.progress and condition(job.progress):
             return job
+    raise AssertionError(f"the job ended first: {job.state} {job.reason}")
 
 
 def until_reason(client, job_id, words):

@@ -48,7 +48,9 @@ def test_a_detached_job_is_listed_watched_shown_and_deleted(stockade, tmp_path):
     assert (shown["state"], shown["result"]) == ("succeeded", result)
     assert stockade("jobs", "show", job_id).out.startswith(f"Job {job_id}: succeeded")
     assert re.search(f"{job_id} +succeeded", stockade("jobs", "list").out)
-    assert [job["id"] for job in json.loads(stockade("jobs", "list", "--json", "--limit", "1").out)] == [job_id]
+    assert [
+        job["id"] for job in json.loads(stockade("jobs", "list", "--json", "--limit", "1").out)
+    ] == [job_id]
     stockade("jobs", "delete", job_id)
     assert "you have no job" in stockade("jobs", "show", job_id, code=1).err
 

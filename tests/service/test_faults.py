@@ -172,7 +172,9 @@ def test_garbage_messages(cluster):
         cluster.workers[0].send(signal.SIGCONT)
         for _ in range(3):
             wait_for(lambda: channel.basic_get(topology.dead_letters, True)[0], "a dead letter")
-    assert cluster.coordinators[0].metric("stockade_messages_ignored_total", cause="unreadable") == 3
+    assert (
+        cluster.coordinators[0].metric("stockade_messages_ignored_total", cause="unreadable") == 3
+    )
 
 
 def test_kill_of_the_coordinator(cluster):

@@ -139,13 +139,18 @@ def test_evaluate_answers_in_one_call_and_stops_when_its_caller_leaves(client, p
         planner.Evaluate(pb.EvaluateRequest(request=message(SMALL)))
     request = message(replace(ENDLESS, name="left"), evaluate=Evaluate())
     call = planner.Evaluate.future(pb.EvaluateRequest(request=request))
-    job = wait_for(lambda: next((job for job in client.jobs() if job.name == "left"), None), "a job")
+    job = wait_for(
+        lambda: next((job for job in client.jobs() if job.name == "left"), None), "a job"
+    )
     call.cancel()
     assert list(client.watch(job.id))[-1].state is JobState.CANCELLED
 
 
 def test_a_refusal_names_entities_and_fields_in_the_standard_detail(planner):
-    for call, kind in ((planner.Validate, pb.ValidateRequest), (planner.SubmitJob, pb.SubmitJobRequest)):
+    for call, kind in (
+        (planner.Validate, pb.ValidateRequest),
+        (planner.SubmitJob, pb.SubmitJobRequest),
+    ):
         with refused("INVALID_ARGUMENT") as caught:
             call(kind(request=message(BROKEN)))
         details = error_details_pb2.BadRequest()

@@ -18,7 +18,9 @@ ANN, BOB, WORKER, WRONG = (f"s3cret-{name}-0123456789" for name in ("ann", "bob"
 
 
 def flags(**values):
-    return [part for name, value in values.items() for part in (f"--{name.replace('_', '-')}", value)]
+    return [
+        part for name, value in values.items() for part in (f"--{name.replace('_', '-')}", value)
+    ]
 
 
 def token_file(folder, name, text):
@@ -101,7 +103,9 @@ def test_a_message_past_the_limit_is_refused(locked, authority):
         assert caught.value.code == "RESOURCE_EXHAUSTED"
 
 
-def test_mutual_tls_admits_only_trusted_certificates_each_to_its_own_jobs(empty, authority, stranger):
+def test_mutual_tls_admits_only_trusted_certificates_each_to_its_own_jobs(
+    empty, authority, stranger
+):
     cert, key = authority.issue("127.0.0.1")
     server = flags(tls_cert=cert, tls_key=key, tls_client_ca=authority.ca)
     token = token_file(empty.folder, "worker", WRONG)
