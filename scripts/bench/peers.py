@@ -33,10 +33,12 @@ def peers(bench: Bench) -> None:
             generation_cell = peer.time if peer.finished else f"{peer.time}, {peer.proof}"
             if peer.seconds < fastest:
                 fastest, mark = peer.seconds, "" if peer.finished else "over "
+        # A peer that was stopped at about our own time shows nothing.
+        known = ours.finished and (mark != "over " or fastest > 2 * ours.seconds)
         print_row(
             name,
             shown_seconds(ours.seconds) if ours.finished else f"{ours.time}, {ours.proof}",
             tree_cell,
             generation_cell,
-            f"{mark}{fastest / ours.seconds:,.0f}×" if ours.finished else "unknown",
+            f"{mark}{fastest / ours.seconds:,.0f}×" if known else "unknown",
         )
