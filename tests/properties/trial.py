@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-from stockade.search.run import run
-
 from stockade.model.plan import Plan, Secured
 from stockade.model.problem import Problem
 from stockade.model.request import Request
 from stockade.model.result import Result
 from stockade.search.control import Control
+from stockade.search.run import run
 from tests.properties.dice import Dice
 from tests.properties.executor import ShuffledExecutor
 from tests.properties.judge import Judge
