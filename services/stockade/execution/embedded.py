@@ -17,7 +17,7 @@ from stockade.model.result import Result
 from stockade.search.control import Control
 from stockade.search.run import run
 
-# A solve that ends sooner pays nothing for processes.
+# A solve whose tasks take less than this pays nothing for processes.
 POOL_AFTER_SECONDS = 1.0
 _MOST_DEFAULT_WORKERS = 8
 
@@ -35,7 +35,9 @@ def _default_workers() -> int:
 class EmbeddedExecutor:
     def __init__(self, problem: Problem, workers: int) -> None:
         self._problem, self._workers = problem, workers
-        self._pool_at = time.monotonic() + POOL_AFTER_SECONDS if workers > 1 else float("inf")
+        self._busy = 0.0
+        self._pool_in = POOL_AFTER_SECONDS if workers > 1 else float("inf")
+        self._running_since = float("inf")
         self._tasks: SimpleQueue[tuple[int, int, Task] | None] = SimpleQueue()
         self._answers: SimpleQueue[tuple[int, int, Answer | Exception]] = SimpleQueue()
         self._tickets, self._generation = count(), 0
@@ -55,7 +57,7 @@ class EmbeddedExecutor:
         return ticket
 
     def collect(self, timeout: float) -> list[tuple[int, Answer]]:
-        if time.monotonic() > self._pool_at:
+        if self._pool_in <= self._busy + max(0.0, time.monotonic() - self._running_since):
             self._start_pool()
         answers: list[tuple[int, Answer]] = []
         with suppress(Empty):
@@ -86,7 +88,7 @@ class EmbeddedExecutor:
         self._threads[-1].start()
 
     def _start_pool(self) -> None:
-        self._pool_at = float("inf")
+        self._pool_in = float("inf")
         # Where no process can be started, the thread goes on alone.
         with suppress(OSError):
             for _ in range(self._workers):
@@ -101,7 +103,10 @@ class EmbeddedExecutor:
                 self._tasks.put(entry)
                 return
             stale = lambda: generation != self._generation  # noqa: B023, E731
-            self._answers.put((generation, ticket, attempt(runner, self._problem, task, stale)))
+            self._running_since = began = time.monotonic()
+            answer = attempt(runner, self._problem, task, stale)
+            self._running_since, self._busy = float("inf"), self._busy + time.monotonic() - began
+            self._answers.put((generation, ticket, answer))
 
     def _serve_through(self, helper: Helper) -> None:
         entry = None

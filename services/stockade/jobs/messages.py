@@ -86,6 +86,7 @@ class AttackStep:
     rough: bool = False
     weigh_only: bool = False
     tie: float = 0.0
+    priced: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

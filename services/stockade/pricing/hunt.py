@@ -26,7 +26,7 @@ class Hunt:
 
     def visit(self, hits: Hits) -> Solution:
         """Price an attack as far as it matters."""
-        if not self.arena.admits(hits):
+        if not self.arena.admits(hits) or any(hits == each.hits for each in self._step.priced):
             return self.arena.estimate(hits)
         solution = self.arena.solve(hits, self.threshold, self._step.ceiling)
         if solution.upper > self.threshold or hits in self._worst:

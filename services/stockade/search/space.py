@@ -84,7 +84,7 @@ class PlanSpace:
         allowed &= modes.protected[plans].sum(axis=1) <= self.max_count
         if self.open_count is not None:
             allowed &= self.opens[plans].sum(axis=1) == self.open_count
-        return plans[allowed]
+        return np.compress(allowed, plans, axis=0)
 
     def named(self, plan: Choice) -> Plan:
         modes, protect, secured = self.modes, [], []

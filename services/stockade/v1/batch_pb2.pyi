@@ -330,6 +330,7 @@ class AttackStep(_message.Message):
     ROUGH_FIELD_NUMBER: _builtins.int
     WEIGH_ONLY_FIELD_NUMBER: _builtins.int
     TIE_FIELD_NUMBER: _builtins.int
+    PRICED_FIELD_NUMBER: _builtins.int
     floor: _builtins.float
     """Attacks that cost no more are of no interest."""
     ceiling: _builtins.float
@@ -350,6 +351,10 @@ class AttackStep(_message.Message):
     def starts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]: ...
     @_builtins.property
     def subtrees(self) -> _containers.RepeatedCompositeFieldContainer[Global___Subtree]: ...
+    @_builtins.property
+    def priced(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]:
+        """Attacks whose exact cost is known already."""
+
     def __init__(
         self,
         *,
@@ -363,10 +368,11 @@ class AttackStep(_message.Message):
         rough: _builtins.bool = ...,
         weigh_only: _builtins.bool = ...,
         tie: _builtins.float = ...,
+        priced: _abc.Iterable[Global___Finding] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "ceiling", b"ceiling", "count", b"count", "floor", b"floor", "gap", b"gap", "rough", b"rough", "starts", b"starts", "subtrees", b"subtrees", "tie", b"tie", "weigh_only", b"weigh_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "ceiling", b"ceiling", "count", b"count", "floor", b"floor", "gap", b"gap", "priced", b"priced", "rough", b"rough", "starts", b"starts", "subtrees", b"subtrees", "tie", b"tie", "weigh_only", b"weigh_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -133,6 +133,9 @@ class AttackProof:
         started = False
         while not self.finished and self.lower < ceiling and not (started and paused()):
             while dispatcher.free_slots > 0 and ((starts := tuple(self._loose)) or self._open):
+                if any(sent for _, sent in self._sent.values()):
+                    # The exact cost of the worst attack so far will spare the others much work.
+                    break
                 if self._weigh_together(dispatcher):
                     continue
                 subtrees = self._share(dispatcher.free_slots)
@@ -148,7 +151,12 @@ class AttackProof:
 
     def _step(self, **fields: Any) -> Step:
         attack = AttackStep(
-            adversary=self._adversary, gap=self._gap, count=self._count, tie=self._tie, **fields
+            priced=tuple(each for each in self._found.values() if each.hits in self._priced),
+            adversary=self._adversary,
+            gap=self._gap,
+            count=self._count,
+            tie=self._tie,
+            **fields,
         )
         return Step(plan=self._plan, attack=attack)
 

@@ -79,7 +79,8 @@ class PricedScenarios:
         base = np.full(len(costs), case.total(self._plan, float(normal[0]), 0.0))
         if not case.disruption_weight:
             return base
-        return base + case.disruption_weight * np.where(costs >= case.lost_path, np.inf, costs)
+        real: Floats = np.where(costs >= case.lost_path, np.inf, costs)
+        return base + case.disruption_weight * real
 
     def objective_cuts(self, risk: Risk, groups: int) -> list[Cut]:
         # Any of the risk's weights give a valid cut, so infinite totals may be made finite.
