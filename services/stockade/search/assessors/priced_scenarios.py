@@ -76,7 +76,7 @@ class PricedScenarios:
 
     def _totals(self, normal: Floats, costs: Floats) -> Floats:
         case = self._case
-        base = np.full(len(costs), case.total(self._plan, float(normal[0]), 0.0))
+        base: Floats = np.full(len(costs), case.total(self._plan, float(normal[0]), 0.0))
         if not case.disruption_weight:
             return base
         real: Floats = np.where(costs >= case.lost_path, np.inf, costs)
