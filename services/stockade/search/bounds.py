@@ -11,6 +11,7 @@ from stockade.jobs.messages import Choice
 from stockade.search.assessors.base import Assessor
 from stockade.search.masters.base import Master
 from stockade.search.pool import BARRIER, PartPool, Row, plain_row
+from stockade.search.space import PlanSpace
 
 _MOST_REMEMBERED = 1000
 
@@ -62,7 +63,7 @@ class Bounds:
         known = {row.part: (row.at(plan), hits) for row, hits in best}
         value = -inf
         if len(best) == len(self._parts):
-            value = sum(each for each, _ in known.values()) + Row(0, 0.0, self._linear).at(plan)
+            value = sum(each for each, _ in known.values()) + PlanSpace.total(self._linear, plan)
         raised = value > bound + 1e-9 * abs(value) and not self._master.by_part
         if raised:
             self._add([row for row, _ in best], recalled=True)

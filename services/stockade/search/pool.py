@@ -15,6 +15,7 @@ from stockade.core.knapsack import greedy_picks, padded
 from stockade.core.minorant import Minorant, Shortfall
 from stockade.core.modes import Modes
 from stockade.jobs.messages import Adversary, Choice
+from stockade.search.space import PlanSpace
 
 # The part of a cut that a plan must bring down to 0 to be allowed at all.
 BARRIER = -1
@@ -39,8 +40,7 @@ class Row:
     recalled: bool = False
 
     def at(self, plan: Choice) -> float:
-        values = self.by_mode[list(plan.items)]
-        return self.constant + float(values @ plan.shares if plan.shares else values.sum())
+        return self.constant + PlanSpace.total(self.by_mode, plan)
 
 
 def plain_row(cut: Cut, modes: Modes, weight: float = 1.0) -> Row:

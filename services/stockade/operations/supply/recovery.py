@@ -15,7 +15,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stockade.core.arrays import Floats, Integers, floats, scale_for
+from stockade.core.arrays import Floats, Integers, floats, scale_for, totals
 from stockade.core.highs import Model, stack
 from stockade.core.minorant import Minorant
 from stockade.core.modes import Units
@@ -123,7 +123,7 @@ class Redesigning(Operation):
     def arranged(self, place: Integers) -> tuple[Units, float]:
         """The state of all places after these moves, and what the moves cost."""
         moved, count = np.flatnonzero(place != _NOWHERE), len(self.fixed_cost)
-        capacity = np.bincount(place[moved], self.capacity[moved], count).astype(float)
+        capacity = totals(place[moved], self.capacity[moved], count)
         used = np.isin(np.arange(count), place).astype(float)
         cost = self.move_cost[moved, place[moved]].sum() + self.fixed_cost @ used
         return Units(np.arange(count), capacity[:, None], used, 0 * used, used), float(cost)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stockade.core.arrays import Flags, Floats, Integers
+from stockade.core.arrays import Flags, Floats, Integers, totals
 from stockade.core.minorant import Minorant
 from stockade.core.modes import Units
 from stockade.model.outcome import Outcome
@@ -211,7 +211,7 @@ class Transported(Solution):
         offers[flows.site, np.arange(len(flows.site))] = np.inf
         lost = market.lost_sale_cost[flows.customer] + self.operation.surcharge
         extra = np.minimum(offers.min(axis=0), lost) - market.unit_cost[flows.site, flows.customer]
-        return np.bincount(flows.site, flows.units * extra, sites).astype(float)
+        return totals(flows.site, flows.units * extra, sites)
 
     def outcome(self) -> Outcome:
         allocations = [each.allocation for each in self.periods]

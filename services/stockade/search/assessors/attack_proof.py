@@ -72,13 +72,11 @@ class AttackProof:
     @property
     def _loose(self) -> list[Finding]:
         """Attacks that matter and have only been priced roughly."""
-        floor, sent = self._floor, [each for _, starts in self._sent.values() for each in starts]
+        floor = self._floor
         return [
             each
             for each in self._found.values()
-            if each.upper > self._beyond(max(floor, each.lower))
-            and each not in sent
-            and each.hits not in self._priced
+            if each.upper > self._beyond(max(floor, each.lower)) and each.hits not in self._priced
         ]
 
     @property
