@@ -42,6 +42,12 @@ groups:
         annotations:
           summary: A job has failed. The coordinator's "job finished" log line has the reason.
 
+      - alert: StockadeChecksFailing
+        expr: sum(increase(stockade_checks_failed_total[15m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: A result failed its last check, and was repaired or downgraded. Its warnings say which.
+
       - alert: StockadeBatchKillsWorkers
         expr: sum(increase(stockade_dead_letters_total[15m])) > 0
         labels: { severity: warning }

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import stockade
-from stockade.operations.supply import assignment
+from stockade.operations.supply import packing
 from stockade.operations.supply.knapsacks import best_sets, sets_reaching
 
 
@@ -26,7 +26,7 @@ def test_knapsacks_agree_with_listing_every_set(seed):
 def test_tight_single_sourcing_agrees_with_listing_every_assignment(
     seed, most_per_set, monkeypatch
 ):
-    monkeypatch.setattr(assignment, "MOST_PER_SET", most_per_set)
+    monkeypatch.setattr(packing, "MOST_PER_SET", most_per_set)
     random = np.random.default_rng(seed)
     demand, costs = random.uniform(3, 12, 9), np.vstack([random.random((3, 9)), np.full(9, 3.0)])
     capacity = demand.sum() / 3 * random.uniform(0.7, 1.1, 3)

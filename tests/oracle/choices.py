@@ -11,7 +11,7 @@ from tests.oracle.conditions import Hits, Part, Parts, default, name_of
 
 
 def fits(spent: float, budget: float | None) -> bool:
-    return budget is None or spent <= budget * (1 + 1e-9)
+    return budget is None or spent <= budget * (1 + 1e-12)
 
 
 def all_plans(problem: Problem, parts: Parts) -> Iterator[Plan]:

@@ -20,7 +20,7 @@ THRESHOLDS: dict[str, tuple[float, ...]] = {
     "stockade.search.dispatch._MOST_STEPS": (1, 2),
     "stockade.search.questions.attack_census._PER_STEP": (1, 3),
     "stockade.search.questions.rank._PER_STEP": (1, 3),
-    "stockade.operations.supply.assignment.MOST_PER_SET": (0,),
+    "stockade.operations.supply.packing.MOST_PER_SET": (0,),
     "stockade.operations.supply.lanes._NEAR_LANES": (1, 2),
     "stockade.operations.supply.lanes._LANES_PER_ROW": (2,),
 }

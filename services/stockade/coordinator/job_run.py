@@ -113,6 +113,7 @@ class JobRun:
             on_progress=self._note_progress,
             stop_reason=lambda: self.stop.value if self.stop else None,
             on_checkpoint=self._note_checkpoint,
+            on_failed_check=self._note_failed_check,
             resume=resume,
         )
         return run(request, self._executor, control)
@@ -127,6 +128,10 @@ class JobRun:
 
     def _note_progress(self, progress: Progress) -> None:
         self._progress = progress
+
+    def _note_failed_check(self, check: str) -> None:
+        metrics.FAILED_CHECKS.labels(check).inc()
+        self._log.warning("last check failed", check=str(check))
 
     def _note_checkpoint(self, checkpoint: Checkpoint) -> None:
         self._checkpoint = to_proto(checkpoint, batch_pb2.Checkpoint).SerializeToString()

@@ -10,6 +10,9 @@ JOB_SECONDS = Histogram(
     buckets=(0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3600, 14400),
 )
 TAKEOVERS = Counter("stockade_takeovers", "Jobs taken over from a coordinator that had died.")
+FAILED_CHECKS = Counter(
+    "stockade_checks_failed", "Answers that failed their last check.", ["check"]
+)
 STORE_UP = Gauge("stockade_store_up", "1 while the job store answers.")
 WATCHERS = Gauge("stockade_watchers", "Calls that are waiting on a job.")
 
@@ -25,6 +28,7 @@ IGNORED = Counter("stockade_messages_ignored", "Messages that had no effect.", [
 for _counter, _labels in (
     (JOBS_FINISHED, ("succeeded", "failed", "cancelled")),
     (BATCHES_REISSUED, ("orphaned", "lost", "postponed", "refused", "disconnected")),
+    (FAILED_CHECKS, ("limits", "price", "bound")),
     (IGNORED, ("unreadable", "unexpected")),
 ):
     for _label in _labels:

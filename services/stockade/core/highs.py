@@ -1,6 +1,7 @@
 """The one door to HiGHS, which reports faults by status and never raises."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,15 @@ from stockade.core.arrays import Floats, Integers
 from stockade.model.errors import StockadeError
 
 _STATUS = highspy.HighsModelStatus
-_PULSE_SECONDS = 0.25
+# An LP that takes longer than this goes on under a callback, which would slow a short one.
+_UNWATCHED_SECONDS = 0.1
+# What is tried, in turn and from scratch, when HiGHS loses its way.
+_REMEDIES: tuple[dict[str, bool | float | str], ...] = (
+    {},
+    {"presolve": "on"},
+    {"simplex_strategy": 4},
+    {"solver": "ipm", "primal_feasibility_tolerance": 1e-8},
+)
 
 # Called often during long work. It raises to end the work.
 Pulse = Callable[[], None]
@@ -38,8 +47,7 @@ class Model:
         self._pulse = pulse
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.columns = self.rows = 0
-        # One thread everywhere: HiGHS fails when a thread mixes values.
-        self.set(output_flag=False, threads=1, presolve="off")
+        self.set(output_flag=False, presolve="off")
 
     def set(self, **options: bool | float | str) -> None:
         for name, value in options.items():
@@ -63,7 +71,7 @@ class Model:
         costs = np.ravel(cost).astype(float)
         count = costs.size
         if not np.isfinite(costs).all():
-            raise SolverError("a cost overflowed; scale the problem's numbers down")
+            raise SolverError("a cost is too large to compute with")
         bounds = _spread(lower, count), _spread(upper, count)
         self._check(self._highs.addCols(count, costs, *bounds, *_pack(count, entries)), "columns")
         self.columns += count
@@ -102,42 +110,60 @@ class Model:
         costs = _spread(cost, columns.size)
         self._check(self._highs.changeColsCost(columns.size, columns, costs), "costs")
 
+    @contextmanager
+    def _using(self, **options: bool | float | str) -> Iterator[None]:
+        before = {name: self._highs.getOptionValue(name)[1] for name in options}
+        self.set(**options)
+        try:
+            yield
+        finally:
+            self.set(**before)
+
     def make_integer(self, columns: Integers, integer: bool = True) -> None:
         kinds = np.full(columns.size, integer, np.uint8)
         self._check(self._highs.changeColsIntegrality(columns.size, columns, kinds), "integrality")
 
-    def solve(self) -> float:
-        """The LP's optimum, or infinity if it is infeasible."""
-        highs, restarts = self._highs, iter(("off", "on"))
-        while True:
-            self._pulse()
-            # The limit counts all earlier runs of the object.
-            highs.setOptionValue("time_limit", highs.getRunTime() + _PULSE_SECONDS)
-            highs.run()
-            status = highs.getModelStatus()
-            if status in (_STATUS.kOptimal, _STATUS.kModelEmpty):
-                return float(highs.getObjectiveValue())
-            if status == _STATUS.kInfeasible:
-                return np.inf
-            if status != _STATUS.kTimeLimit:
-                if not (presolve := next(restarts, None)):
-                    raise self._failure(status)
-                highs.clearSolver()
-                self.set(presolve=presolve)
+    def solve(self, feasible: bool = False) -> float:
+        """The LP's optimum, or infinity if it is infeasible. `feasible`: it is known not to be."""
+        ends = _STATUS.kOptimal, _STATUS.kModelEmpty, *([] if feasible else [_STATUS.kInfeasible])
+        status, remedies = self._solve_lp(), iter(_REMEDIES)
+        while status not in ends:
+            if (remedy := next(remedies, None)) is None:
+                raise self._failure(status)
+            self._highs.clearSolver()
+            with self._using(**remedy):
+                status = self._solve_lp()
+        return np.inf if status == _STATUS.kInfeasible else float(self._highs.getObjectiveValue())
 
-    def solution(self) -> Any:
-        """A snapshot whose `col_value`, `col_dual`, `row_value` and `row_dual` copy when read."""
-        return self._highs.getSolution()
-
-    def solve_mip(
-        self,
-        floor: float = -np.inf,
-        ceiling: float = np.inf,
-        gap: float = 1e-9,
-        on_solution: Callable[[Floats], None] | None = None,
-    ) -> MipResult:
-        """Ends early once a solution reaches `floor`, or none can be under `ceiling`."""
+    def _solve_lp(self) -> Any:
         highs = self._highs
+        self._pulse()
+        # The limit counts all earlier runs of the object.
+        highs.setOptionValue("time_limit", highs.getRunTime() + _UNWATCHED_SECONDS)
+        status = self._run()
+        if status != _STATUS.kTimeLimit:
+            return status
+        # Each run repeats its set-up, so slices of time would get a large LP nowhere.
+        most_steps = 10_000 + 100 * (self.rows + self.columns)
+        with self._using(time_limit=np.inf, simplex_iteration_limit=min(most_steps, 2**31 - 1)):
+            return self._run_watched(highs.cbSimplexInterrupt, highs.cbIpmInterrupt)
+
+    def _run(self) -> Any:
+        """The first run on a thread fixes HiGHS's thread count there, and others then fail.
+
+        So it adopts the count of a caller who has used HiGHS, and otherwise leaves none behind.
+        """
+        highs = self._highs
+        callers = highs.getThreadSchedulerNumThreads()
+        highs.setOptionValue("threads", callers or 1)
+        try:
+            highs.run()
+        finally:
+            if not callers:
+                highs.resetThreadScheduler(True)
+        return highs.getModelStatus()
+
+    def _run_watched(self, *callbacks: Any) -> Any:
         raised: list[BaseException] = []
 
         def interrupt(event: Any) -> None:
@@ -147,24 +173,41 @@ class Model:
                 raised.append(error)
             event.data_in.user_interrupt = bool(raised)
 
-        def improve(event: Any) -> None:
-            if on_solution:
-                on_solution(np.array(event.data_out.mip_solution))
-
-        self.set(presolve="on", time_limit=np.inf, mip_rel_gap=gap, mip_abs_gap=0.0)
-        self.set(objective_target=float(floor), objective_bound=float(ceiling))
-        highs.cbMipInterrupt.subscribe(interrupt)
-        highs.cbMipImprovingSolution.subscribe(improve)
+        for callback in callbacks:
+            callback.subscribe(interrupt)
         try:
-            highs.clearSolver()
-            highs.run()
+            status = self._run()
         finally:
-            highs.cbMipInterrupt.clear()
-            highs.cbMipImprovingSolution.clear()
-            self.set(presolve="off", objective_target=-np.inf, objective_bound=np.inf)
+            for callback in callbacks:
+                callback.clear()
         if raised:
             raise raised[0]
-        status, info = highs.getModelStatus(), highs.getInfo()
+        return status
+
+    def dual_ray(self) -> Floats:
+        """Weights on the rows that show why the LP is infeasible. Zeros if HiGHS has none."""
+        if not self._highs.getDualRayExist()[1]:
+            return np.zeros(self.rows)
+        return np.array(self._highs.getDualRay()[2])
+
+    def solution(self) -> Any:
+        """A snapshot whose `col_value`, `col_dual`, `row_value` and `row_dual` copy when read."""
+        return self._highs.getSolution()
+
+    def solve_mip(
+        self, floor: float = -np.inf, ceiling: float = np.inf, gap: float = 1e-9
+    ) -> MipResult:
+        """Ends early once a solution reaches `floor`, or none can be under `ceiling`."""
+        highs = self._highs
+        self.set(time_limit=np.inf, mip_rel_gap=gap, mip_abs_gap=0.0)
+        for presolve in ("on", "off"):
+            with self._using(
+                presolve=presolve, objective_target=float(floor), objective_bound=float(ceiling)
+            ):
+                highs.clearSolver()
+                status, info = self._run_watched(highs.cbMipInterrupt), highs.getInfo()
+            if status not in (_STATUS.kSolveError, _STATUS.kUnknown):
+                break
         if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound):
             return MipResult(ceiling, np.inf, np.empty(0))
         if status not in (_STATUS.kOptimal, _STATUS.kObjectiveTarget):
@@ -174,17 +217,12 @@ class Model:
         return MipResult(lower, upper, np.array(highs.getSolution().col_value))
 
     def _failure(self, status: Any) -> SolverError:
-        return SolverError(
-            f"HiGHS ended with '{self._highs.modelStatusToString(status)}'; "
-            "bring the problem's largest and smallest numbers closer together"
-        )
+        return SolverError(f"HiGHS ended with '{self._highs.modelStatusToString(status)}'")
 
     @staticmethod
     def _check(status: Any, what: str) -> None:
         if status == highspy.HighsStatus.kError:
-            raise SolverError(
-                f"HiGHS refused {what}; bring the problem's largest and smallest numbers closer"
-            )
+            raise SolverError(f"HiGHS refused {what}")
 
 
 def _spread(values: ArrayLike, count: int) -> Floats:

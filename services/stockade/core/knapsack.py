@@ -4,13 +4,6 @@ import numpy as np
 
 from stockade.core.arrays import Flags, Floats
 
-# Budgets compare with a tolerance, so that 3 x 0.1 fits 0.3.
-_TOLERANCE = 1e-9
-
-
-def padded(budget: float) -> float:
-    return budget * (1 + _TOLERANCE)
-
 
 def most_that_fit(costs: Floats, budget: float) -> int:
     if not costs.size or costs.min() == costs.max() > 0:
@@ -46,9 +39,10 @@ def suffix_bounds(values: Floats, costs: Floats, budget: float, count: int) -> F
     """
     size = len(values)
     positive = np.maximum(values, 0.0)
-    sums = np.concatenate([[0.0], np.cumsum(positive)])
+    # Summed from the small end, so that a vast first value cannot swamp the others.
+    onward = np.append(np.cumsum(positive[::-1])[::-1], 0.0)
     after = np.arange(1, size + 1)
-    rest: Floats = sums[np.minimum(after + count - 1, size)] - sums[after]
+    rest: Floats = onward[after] - onward[np.minimum(after + count - 1, size)]
     if size and costs.min() < costs.max():
         ratio = positive / np.maximum(costs, 1e-100)
         best_later = np.append(np.maximum.accumulate(ratio[::-1])[::-1][1:], 0.0)

@@ -7,6 +7,7 @@ import numpy as np
 from stockade.core.arrays import Floats, Hits, Integers, floats, integers
 from stockade.core.cut import Cut
 from stockade.core.modes import Modes
+from stockade.core.precision import ROUNDING
 from stockade.core.supply import demand_of
 from stockade.model.problem import Problem
 
@@ -30,15 +31,37 @@ class Minorant:
         return (self.terms[modes.count :] - self.terms[: modes.count]) * modes.target
 
     def packed(self, modes: Modes, hits: Hits = (), part: int = 0) -> Cut:
-        """The same bound, measured from the default modes so that most entries vanish."""
+        """A bound on an operating cost, in the form that travels."""
+        terms = self.terms
+        if not modes.continuous and np.isfinite(modes.least_cost):
+            # No term needs to do more than bring the bound down to the least cost there is.
+            raised = np.maximum(0.0, terms).sum()
+            reach = max(0.0, self.constant + raised - modes.least_cost)
+            terms = np.maximum(terms, -reach * (1 + ROUNDING))
+        # What is only rounding goes into the constant, which keeps the cut sparse.
+        faint = np.abs(terms) <= ROUNDING * abs(self.constant)
+        constant = self.constant + float(np.minimum(0.0, terms[faint]).sum())
+        return Minorant(constant, np.where(faint, 0.0, terms), self.penalty).sparse(
+            modes, hits, part
+        )
+
+    def sparse(self, modes: Modes, hits: Hits = (), part: int = 0) -> Cut:
+        """Measured from the default modes, so that most entries vanish.
+
+        It is lowered by what rounding can add when its entries are summed again.
+        """
         defaults = self.terms[: modes.size]
         intact, gains = self.terms[: modes.count] - defaults[modes.element], self.gains(modes)
         used = np.flatnonzero((intact != 0) | (gains != 0))
+        errors = ROUNDING * (np.abs(intact) + np.abs(gains))
+        error = ROUNDING * (abs(self.constant) + np.abs(defaults).sum())
+        error += errors[: modes.size].sum()
+        errors[: modes.size] = 0.0
         return Cut(
             part=part,
-            constant=self.constant + float(defaults.sum()),
+            constant=self.constant + float(defaults.sum() - error),
             modes=used,
-            intact=intact[used],
+            intact=(intact - errors)[used],
             gains=gains[used],
             penalty=self.penalty,
             hits=integers(hits),
@@ -55,7 +78,7 @@ def unpacked(cut: Cut, modes: Modes) -> Minorant:
 
 def linear_cut(modes: Modes, constant: float, by_mode: Floats, part: int = 0) -> Cut:
     """A bound that depends on the plan alone."""
-    return replace(Minorant(constant, np.tile(by_mode, 2)).packed(modes, (), part), gains=floats())
+    return replace(Minorant(constant, np.tile(by_mode, 2)).sparse(modes, (), part), gains=floats())
 
 
 class Shortfall:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockade.core.arrays import Flags, Floats, Hits, Integers, floats, integers, totals
+from stockade.core.magnitudes import least_cost, volume_of
 from stockade.model.assets import Asset, assets_of, candidates_of, id_of
 from stockade.model.network import Arc, Node
 from stockade.model.problem import Level, Problem, Protection
@@ -59,6 +60,7 @@ class Modes:
         self.attack_cost = floats(_given(each.attack_cost, 1.0) for each in self.elements)
         protection = problem.protection or Protection()
         self.continuous = protection.continuous
+        self.volume, self.least_cost = volume_of(problem), least_cost(problem)
 
         modes = [_Mode(element, not closed) for element, closed in enumerate(self.candidate)]
         modes += self._items(protection)
@@ -77,6 +79,11 @@ class Modes:
         # The share of a hit that gets through.
         self.exposure: Floats = (1 - kept) * (self.opened & ~safe[self.element])
         self.target: Flags = self.exposure > 0
+        for mode in self._secured():
+            # What is not secured can still be lost.
+            element = self.element[mode]
+            partly = self.securable(element) < self._capacity(self.elements[element])[0]
+            self.target[mode] = partly and not safe[element]
         self._tables: dict[tuple[float, bool], Units] = {}
 
     def _items(self, protection: Protection) -> list[_Mode]:
@@ -92,10 +99,18 @@ class Modes:
                 allowed = [level for level, ids in levels if not ids or name in ids]
                 items += [_Mode(element, True, level) for level in allowed]
             elif isinstance(asset, Node) and asset.secure_cost is not None and asset.capacity:
-                # Securing a share of the capacity blends this mode with the unprotected one.
-                secure = Level(id="secure", cost=asset.secure_cost * asset.capacity)
+                # Securing fewer units blends this mode with the unprotected one.
+                cost = asset.secure_cost * self.securable(element)
+                secure = Level(id="secure", cost=cost)
                 items.append(_Mode(element, True, secure))
         return items
+
+    def _secured(self) -> Integers:
+        return np.flatnonzero(self.protected & self.continuous)
+
+    def securable(self, element: int) -> float:
+        """The units that a whole share secures: all that could ever be of use."""
+        return min(self._capacity(self.elements[element])[0], self.volume or 1.0)
 
     def of_plan(self, items: tuple[int, ...]) -> Integers:
         """Each element's mode."""
@@ -107,7 +122,7 @@ class Modes:
     def weights(self, items: tuple[int, ...], shares: tuple[float, ...] = ()) -> Floats:
         """Each mode's share of its element. Without `shares`, items are taken whole."""
         weights = np.zeros(self.count)
-        weights[list(items)] = shares or 1.0
+        weights[list(items)] = np.minimum(shares or 1.0, 1.0)
         weights[: self.size] = np.maximum(0, 1 - totals(self.element, weights, self.size))
         return weights
 
@@ -136,6 +151,10 @@ class Modes:
         left = 1 - loss * self.exposure * floats(map(_full_loss, self.elements))[self.element]
         hit = np.where(left[:, None] > 0, intact, 0.0) * np.where(left > 0, left, 1.0)[:, None]
         delay = floats(getattr(each, "delay", None) or 0.0 for each in self.elements)
+        for mode in self._secured():
+            element = self.element[mode]
+            unsecured = hit[mode - 1 if self.candidate[element] else element]
+            hit[mode] = np.minimum(intact[mode], unsecured + loss * self.securable(element))
         return Units(
             element=np.tile(self.element, 2),
             capacity=np.concatenate([intact, hit]),

@@ -8,6 +8,8 @@ from stockade.core.arrays import Floats, Integers, integers
 from stockade.core.cover import Shares
 
 _MOST_ENTRIES = 1 << 24
+# Smaller shares would vanish in single precision, so they are rounded up to this.
+_FAINT = 1e-36
 
 
 class Rows:
@@ -44,14 +46,16 @@ class Rows:
         self._slots[key], self._constant[slot] = slot, constant
         self._exact[: len(self._members), slot] = coefficients[self._members]
         self._scale[slot] = np.abs(coefficients[used]).max(initial=0.0) or 1.0
-        self._single[slot, : len(self._members)] = coefficients[self._members] / self._scale[slot]
+        single = coefficients[self._members] / self._scale[slot]
+        self._single[slot, : len(single)] = np.where(single > 0, np.maximum(single, _FAINT), single)
         self.count, self._added = max(self.count, slot + 1), self._added + 1
 
     def _holds(self, slot: int, constant: float, coefficients: Floats) -> bool:
-        difference = (
-            abs(self._constant[slot] - constant) + np.abs(self.row(slot) - coefficients).sum()
-        )
-        return bool(difference <= 1e-12 * abs(constant))
+        stored = np.append(self._exact[: len(self._members), slot], self._constant[slot])
+        given = np.append(coefficients[self._members], constant)
+        if np.count_nonzero(given[:-1]) < np.count_nonzero(coefficients):
+            return False
+        return bool((np.abs(stored - given) <= 1e-13 * np.abs(given)).all())
 
     def _grow(self, columns: int, rows: int, room: int) -> None:
         wide = columns if len(self._members) <= columns else 3 * len(self._members) // 2
@@ -77,7 +81,7 @@ class Rows:
         block = self._single[rows]
         members = members[self._column[members] >= 0]
         members = members[block.max(axis=0)[self._column[members]] > 0]
-        need = np.clip(need / self._scale[rows], 1e-30, 1e30)
+        need = np.clip(need / self._scale[rows], _FAINT, 1 / _FAINT)
         shares: Shares = block[:, self._column[members]] / need.astype(np.float32)[:, None]
         return members, np.maximum(np.minimum(shares, 1, out=shares), 0, out=shares)
 

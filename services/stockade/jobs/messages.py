@@ -21,6 +21,7 @@ class Choice:
 class Variant:
     congestion: Congestion | None = None
     tangents: int = 0
+    attempt: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +71,7 @@ class PriceStep:
     rough: bool = False
     want_cuts: bool = False
     want_split: bool = False
+    want_remainders: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,6 +140,7 @@ class StepAnswer:
     subtrees: tuple[Subtree, ...] = ()
     settled: float = -inf
     outcome: Outcome | None = None
+    remainders: Floats = field(default_factory=floats)
 
 
 @dataclass(frozen=True, kw_only=True)

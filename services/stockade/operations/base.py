@@ -52,6 +52,10 @@ class Solution(ABC):
     @abstractmethod
     def outcome(self) -> Outcome: ...
 
+    def terms(self) -> Floats:
+        """Costs that add up to `upper`. Apart, they keep the cents beside a vast penalty."""
+        return np.array([self.upper])
+
     def split(self) -> tuple[float, float]:
         """The transport and lost-sales costs."""
         outcome = self.outcome()

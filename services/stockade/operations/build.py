@@ -89,9 +89,5 @@ class Builder:
         if network.max_flow:
             from stockade.operations.network.max_flow import LargestFlow
 
-            table = self._modes.table(1.0)
-            fixed = graph.capacities(table.take(np.arange(self._modes.size)))
-            capacities = np.append(fixed, table.capacity)
-            ample = 2 * float(capacities[np.isfinite(capacities)].sum()) or 1.0
-            return LargestFlow(graph, network.max_flow, ample, self._meter)
+            return LargestFlow(graph, network.max_flow, self._modes.volume, self._meter)
         return LeastCostFlow(graph, self._modes.continuous, self._meter)

@@ -6,9 +6,10 @@ import numpy as np
 
 from stockade.core.arrays import Floats, Hits, Integers
 from stockade.core.cut import Cut
-from stockade.core.knapsack import most_that_fit, padded
+from stockade.core.knapsack import most_that_fit
 from stockade.core.minorant import Minorant, shortfall_of
 from stockade.core.modes import Units
+from stockade.core.precision import ROUNDING, padded
 from stockade.jobs.messages import Adversary, Choice, Subtree
 from stockade.model.outcome import Outcome
 from stockade.operations.base import Operation, Solution
@@ -75,6 +76,12 @@ class Arena:
             odds = chance**size * (1 - chance) ** (len(hits) - size)
             cases += [(some, odds, solve(self.state(some))) for some in combinations(hits, size)]
         return _Mean(self, hits, cases)
+
+    def majorant(self, response: Solution) -> tuple[float, Floats]:
+        """The response's bound on all attacks, raised by what rounding can take from it."""
+        base, weights = response.majorant(self.intact, self.hit)
+        weights = np.where(self.is_target, weights, 0.0)
+        return base + ROUNDING * float(abs(base) - np.minimum(0.0, weights).sum()), weights
 
     def cuts(self, hits: Hits, solution: Solution) -> list[Cut]:
         return [each.packed(self.modes, hits) for each in solution.minorants(self.table)]

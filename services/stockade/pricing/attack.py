@@ -76,7 +76,7 @@ class AttackSearch:
 
     def _crude_bound(self, solution: Solution) -> float:
         arena = self._arena
-        base, weights = solution.majorant(arena.intact, arena.hit)
+        base, weights = arena.majorant(solution)
         order = np.flatnonzero(arena.is_target & (weights > 0))
         order = order[np.argsort(-weights[order])]
         bounds = suffix_bounds(weights[order], arena.costs[order], arena.budget, arena.most_hits)

@@ -7,6 +7,8 @@ import numpy as np
 from stockade.core.arrays import Floats, floats
 from stockade.core.failures import failure_chances, listed_scenarios
 from stockade.core.minorant import linear_cut, shortfall_of
+from stockade.core.precision import ROUNDING, two_part_sum
+from stockade.core.ranking import beyond
 from stockade.jobs.disruptions import unpack
 from stockade.jobs.messages import (
     Choice,
@@ -24,6 +26,7 @@ from stockade.pricing.attack import AttackSearch
 from stockade.pricing.system import System
 
 _SEARCH_BYTES = 4 << 20
+_MET = 1e-8
 
 
 class Pricer:
@@ -52,7 +55,8 @@ class Pricer:
             table = modes.table(loss, backup=not step.normal)
             state = system.state(table, plan, hits)
             solution = operation.estimate(state) if step.rough else operation.solve(state)
-            bounds.append((solution.lower, solution.upper))
+            plain = solution.lower, solution.upper, 0.0
+            bounds.append(_in_two_parts(solution, step.rough) if step.want_remainders else plain)
             if step.want_split:
                 splits.append(solution.split())
             if step.want_cuts:
@@ -61,11 +65,12 @@ class Pricer:
                     rows = modes.rows(modes.of_plan(plan.items), hits)
                     minorants = [shortfall.separable(each, rows) for each in minorants]
                 cuts += [each.packed(modes, part=index) for each in minorants]
-        lower, upper = np.reshape(bounds, (-1, 2)).T
+        lower, upper, remainders = np.reshape(bounds, (-1, 3)).T
         transport, lost = np.reshape(splits, (-1, 2)).T
         return StepAnswer(
             lower=lower,
             upper=upper,
+            remainders=remainders if step.want_remainders else floats(),
             transport_costs=transport,
             lost_sales_costs=lost,
             cuts=tuple(cuts),
@@ -119,10 +124,19 @@ class Pricer:
             solution: Solution = system.builder.transport().reroute(usual, state)
         else:
             # Meeting a cost that is already proved is far quicker than proving it again.
-            solution = operation.solve(state, floor=step.finding.lower * (1 + 1e-10))
+            solution = operation.solve(state, floor=beyond(step.finding.lower, 1e-10))
         failed = tuple(self._modes.ids[element] for element in hits)
         return StepAnswer(
             lower=floats([solution.lower]),
             upper=floats([solution.upper]),
             outcome=replace(solution.outcome(), failed=failed),
         )
+
+
+def _in_two_parts(solution: Solution, rough: bool) -> tuple[float, float, float]:
+    """Bounds on the cost, and a remainder to add to both."""
+    lower, upper = solution.lower, solution.upper
+    if upper - lower > (0.0 if rough else _MET * abs(upper)):
+        return beyond(lower, -ROUNDING), beyond(upper, ROUNDING), 0.0
+    total, remainder = two_part_sum(solution.terms())
+    return total, total, remainder

@@ -10,7 +10,8 @@ from stockade.core.modes import Modes
 from stockade.jobs.messages import Choice
 from stockade.search.assessors.base import Assessor
 from stockade.search.masters.base import Master
-from stockade.search.pool import BARRIER, PartPool, Row, plain_row
+from stockade.search.pool import PartPool
+from stockade.search.row import BARRIER, Row, plain_row
 from stockade.search.space import PlanSpace
 
 _MOST_REMEMBERED = 1000

@@ -1,15 +1,18 @@
 """One problem, as the searches of a request see it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 
 from stockade.core.arrays import Floats, Hits
+from stockade.core.magnitudes import ordinary_cost
 from stockade.core.modes import Modes
+from stockade.core.ranking import beyond
 from stockade.core.structure import cut_off_cost, has_integer_recourse
 from stockade.jobs.disruptions import pack
 from stockade.jobs.executor import Executor
-from stockade.jobs.messages import Choice, PriceStep, Step, Variant
+from stockade.jobs.messages import Choice, DescribeStep, PriceStep, Step, StepAnswer, Variant
 from stockade.model.problem import Objective, Problem, Protection
 from stockade.model.request import Options
 from stockade.model.threat import Attack, Threat
@@ -19,6 +22,8 @@ from stockade.search.session import Session
 from stockade.search.space import PlanSpace
 
 DEFAULT_GAP = 1e-6
+# A share of the ordinary cost.
+_RESOLUTION = 1e-11
 
 
 class Case:
@@ -29,14 +34,22 @@ class Case:
         executor: Executor,
         session: Session,
         modes: Modes | None = None,
+        attempt: int = 0,
     ) -> None:
         """Only attack, objective, limits and congestion may differ from the workers' problem."""
         self.problem = problem = _with_options(problem, options)
         self.options, self.session, self._executor = options, session, executor
         self.modes = modes or Modes(problem)
         congestion = problem.supply.congestion if problem.supply else None
-        self.variant = Variant(congestion=congestion, tangents=options.tangents or 0)
+        self.variant = Variant(
+            congestion=congestion, tangents=options.tangents or 0, attempt=attempt
+        )
         self.dispatcher = Dispatcher(executor, session, self.variant)
+        # It asks models that no search has used.
+        self.second_opinion = Dispatcher(
+            executor, session, replace(self.variant, attempt=attempt + 1)
+        )
+        self._described: dict[tuple[Choice, DescribeStep], StepAnswer] = {}
         self.objective = objective = problem.objective or Objective()
         self.normal_weight = objective.normal_weight
         weight = objective.disruption_weight
@@ -59,6 +72,19 @@ class Case:
     @cached_property
     def integer_recourse(self) -> bool:
         return has_integer_recourse(self.problem, self.modes)
+
+    @cached_property
+    def resolution(self) -> float:
+        """Totals that differ by less are equal, however small they are."""
+        return (
+            _RESOLUTION
+            * ordinary_cost(self.problem)
+            * (self.normal_weight + self.disruption_weight)
+        )
+
+    @property
+    def least_total(self) -> float:
+        return beyond(self.modes.least_cost * (self.normal_weight + self.disruption_weight), -1e-5)
 
     @property
     def can_blend(self) -> bool:
@@ -94,10 +120,41 @@ class Case:
 
     def changed(self, problem: Problem, options: Options | None = None) -> "Case":
         options = options or replace(self.options, budget=None, attacks=None)
-        return Case(problem, options, self._executor, self.session, self.modes)
+        return Case(
+            problem, options, self._executor, self.session, self.modes, self.variant.attempt
+        )
 
-    def normal_step(self, plan: Choice, rough: bool) -> Step:
-        price = PriceStep(disruptions=pack([()]), normal=True, rough=rough, want_cuts=True)
+    def second_attempt(self) -> "Case":
+        """The same case on new models."""
+        attempt = self.variant.attempt + 2
+        return Case(self.problem, self.options, self._executor, self.session, self.modes, attempt)
+
+    def describe(self, plan: Choice, step: DescribeStep) -> StepAnswer:
+        return self.describe_all(plan, [step])[0]
+
+    def describe_all(self, plan: Choice, steps: Sequence[DescribeStep]) -> list[StepAnswer]:
+        """Each answer comes from a new model, and is kept for whoever asks again."""
+        for step in dict.fromkeys(steps):
+            if (plan, step) not in self._described:
+                keep = partial(self._keep, plan, step)
+                self.dispatcher.order([Step(plan=plan, describe=step)], keep)
+        self.dispatcher.drain()
+        return [self._described[plan, step] for step in steps]
+
+    def abandon(self) -> None:
+        self.dispatcher.abandon()
+        self.second_opinion.abandon()
+
+    def described(self, plan: Choice, step: DescribeStep) -> StepAnswer | None:
+        return self._described.get((plan, step))
+
+    def _keep(self, plan: Choice, step: DescribeStep, answers: list[StepAnswer]) -> None:
+        (self._described[plan, step],) = answers
+
+    def normal_step(self, plan: Choice, rough: bool, fine: bool = False) -> Step:
+        price = PriceStep(
+            disruptions=pack([()]), normal=True, rough=rough, want_cuts=True, want_remainders=fine
+        )
         return Step(plan=plan, price=price)
 
 

@@ -15,6 +15,8 @@ class Control:
     # Polled many times a second. A reason, such as "cancelled", ends the search with its best plan.
     stop_reason: Callable[[], str | None] | None = None
     on_checkpoint: Callable[[Checkpoint], None] | None = None
+    # Gets the name of each last check that a verdict fails.
+    on_failed_check: Callable[[str], None] | None = None
     checkpoint_seconds: float = 2.0
     # An earlier checkpoint of the same request.
     resume: Checkpoint | None = None

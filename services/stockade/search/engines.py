@@ -6,10 +6,11 @@ from math import inf
 
 import numpy as np
 
-from stockade.core.arrays import Floats
+from stockade.core.arrays import Flags, Floats
 from stockade.core.cut import Cut
 from stockade.core.failures import Scenarios, all_failures, failure_chances, listed_scenarios
-from stockade.core.knapsack import most_that_fit, padded
+from stockade.core.knapsack import most_that_fit
+from stockade.core.precision import padded
 from stockade.core.structure import is_monotone, is_uncapacitated
 from stockade.jobs.messages import Choice
 from stockade.model.errors import InvalidInputError, Violation
@@ -17,21 +18,26 @@ from stockade.search.assessors.attack import AttackAssessor
 from stockade.search.assessors.base import Assessor
 from stockade.search.assessors.closed_form import ClosedFormAssessor
 from stockade.search.assessors.guarded import Guarded
-from stockade.search.assessors.risk import risk_of
 from stockade.search.assessors.scenarios import ScenarioAssessor
+from stockade.search.assessors.yardstick import Yardstick
 from stockade.search.case import Case
 from stockade.search.masters.base import Master
+from stockade.search.masters.branch_and_cut import BranchAndCut
 from stockade.search.masters.branching import Branching
 from stockade.search.masters.given import Given
 from stockade.search.masters.listing import Listing
-from stockade.search.masters.milp import Milp
 from stockade.search.masters.polished import Polished
 from stockade.search.plans import PlanSearch
+from stockade.search.records import Standings
+from stockade.search.session import StoppedError
+from stockade.search.space import PlanSpace
 
 # Random failures of this many assets are listed. Regret also solves each scenario alone.
 MOST_LISTED_FAILURES = 16
 _MOST_REGRET_FAILURES = 12
 _MOST_UNSURE_HITS = 14
+# The share within which two plans tie for a scenario's best total.
+_YARDSTICK_TIE = 1e-13
 
 
 @dataclass(frozen=True)
@@ -47,23 +53,27 @@ class Brief:
 
 
 def search(case: Case, brief: Brief, assessor: Assessor) -> PlanSearch:
-    found = PlanSearch(brief.name, case, assessor, _master(case, brief, assessor), brief.count)
+    standings = Standings(brief.count, case.half_gap, assessor.resolution)
+    found = PlanSearch(
+        brief.name, case, assessor, _master(case, brief, assessor, case.space), standings
+    )
     if brief.on_start:
         brief.on_start(found)
     found.run(brief.cuts)
     return found
 
 
-def _master(case: Case, brief: Brief, assessor: Assessor) -> Master:
-    space, pulse = case.space, case.session.pulse
+def _master(case: Case, brief: Brief, assessor: Assessor, space: PlanSpace) -> Master:
+    pulse = case.session.pulse
     if brief.given is not None:
         return Given(brief.given)
-    if space.listed is not None:
+    # A second attempt changes the engine where it can.
+    if space.listed is not None and not case.variant.attempt:
         return Listing(space, space.listed)
     if not case.attack:
-        return Milp(space, assessor.linear, len(assessor.parts), assessor.blends, pulse)
-    if case.problem.design:
-        return Polished(space, Milp(space, np.zeros(case.modes.count), 1, assessor.blends, pulse))
+        return BranchAndCut(space, assessor, False, pulse)
+    if case.problem.design or case.variant.attempt:
+        return Polished(space, BranchAndCut(space, assessor, True, pulse))
     return Branching(space, pulse, lambda: case.dispatcher.first_look_seconds)
 
 
@@ -127,15 +137,12 @@ def exact_assessor(case: Case, brief: Brief) -> Assessor | None:
     assert scenarios is not None
     if not case.objective.regret:
         return over_scenarios(case, brief, scenarios)
-    best = _best_totals(case, scenarios)
-    return None if best is None else over_scenarios(case, brief, scenarios, best)
+    best = _yardstick(case, scenarios)
+    return None if best is None else ScenarioAssessor(case, scenarios, False, best)
 
 
-def over_scenarios(
-    case: Case, brief: Brief, scenarios: Scenarios, best: Floats | None = None
-) -> ScenarioAssessor:
-    risk = risk_of(case.objective, scenarios.probability, best)
-    return ScenarioAssessor(case, scenarios, risk, _grouped(case, brief))
+def over_scenarios(case: Case, brief: Brief, scenarios: Scenarios) -> ScenarioAssessor:
+    return ScenarioAssessor(case, scenarios, _grouped(case, brief))
 
 
 def guarded(case: Case, assessor: Assessor) -> Assessor:
@@ -148,21 +155,54 @@ def guarded(case: Case, assessor: Assessor) -> Assessor:
     return Guarded(assessor, over_scenarios(case, Brief("", Choice()), worst))
 
 
-def _best_totals(case: Case, scenarios: Scenarios) -> Floats | None:
+def _yardstick(case: Case, scenarios: Scenarios) -> Yardstick | None:
     """The least total that any plan reaches in each scenario."""
     plain = replace(case.objective, regret=None)
     options = replace(case.options, gap=None, budget=None, attacks=None)
     alone = case.changed(replace(case.problem, objective=plain), options)
     setting = f"{case.variant} {alone.space.budget} {case.normal_weight} {case.disruption_weight}"
-    best = np.zeros(len(scenarios.probability))
-    for index in range(len(best)):
-        brief = Brief(f"best in scenario {index} {setting}")
+    best = Yardstick.zero(len(scenarios.probability))
+    for index in range(len(best.doubt)):
         one = Scenarios(np.ones(1), scenarios.hit[index][None], scenarios.loss[index][None])
-        found = search(alone, brief, over_scenarios(alone, brief, one))
-        if not (found.finished and found.best):
-            return None
-        best[index] = found.best[0].upper
+        idle = _idle_items(case, one)
+        space = PlanSpace(alone.problem, case.modes, idle) if idle.any() else alone.space
+        # A vast total is searched again from its own value, which brings out the cents.
+        least = alone.least_total
+        for turn in ("best", "finer"):
+            brief, so_far = Brief(f"{turn} in scenario {index} {setting}"), best.components[[index]]
+            assessor = ScenarioAssessor(alone, one, False, Yardstick(so_far, np.zeros(1), least))
+            standings = Standings(1, 0.0, case.resolution, _YARDSTICK_TIE)
+            found = PlanSearch(
+                brief.name, alone, assessor, _master(alone, brief, assessor, space), standings
+            )
+            found.run()
+            if not (found.finished and found.best):
+                return None
+            record = found.best[0]
+            try:
+                priced = record if record.components.size else assessor.reprice(record)
+            except StoppedError:
+                alone.abandon()
+                return None
+            best.components[index] = priced.components
+            doubt = max(record.upper - found.bound, _YARDSTICK_TIE * abs(record.upper))
+            best.doubt[index] = doubt * (doubt > 2 * case.resolution)
+            if not best.doubt[index]:
+                break
+            least = -2 * doubt
     return best
+
+
+def _idle_items(case: Case, one: Scenarios) -> Flags:
+    """The protections that change nothing in this scenario."""
+    modes = case.modes
+    rows = np.arange(modes.count) + modes.count * one.hit[0, modes.element]
+    units, bare = modes.table(float(one.loss[0])).take(rows), np.arange(modes.size)
+    opening = np.flatnonzero(modes.opened & ~modes.protected)
+    bare[modes.element[opening]] = opening
+    state = np.column_stack([units.capacity, units.presence, units.delay])
+    idle: Flags = modes.protected & (state == state[bare[modes.element]]).all(axis=1)
+    return idle
 
 
 def _check_unsure_hits(case: Case) -> None:

@@ -10,7 +10,7 @@ from functools import partial
 from math import inf, nextafter
 
 from stockade.core.cut import Cut
-from stockade.jobs.messages import SavedSearch, StepAnswer
+from stockade.jobs.messages import Choice, SavedSearch, StepAnswer
 from stockade.search.assessors.attack_proof import SLICE_SECONDS
 from stockade.search.assessors.base import Assessor, Hints, Probe
 from stockade.search.bounds import Bounds
@@ -22,20 +22,25 @@ from stockade.search.session import StoppedError
 # A long search stops now and then to prove what its best plan achieves.
 _FIRST_CERTIFICATE_SECONDS = 2.0
 _SAVED_CUT_ENTRIES = 100_000
+_MOST_LOST_IN_NOISE = 300
 
 
 class PlanSearch:
     def __init__(
-        self, name: str, case: Case, assessor: Assessor, master: Master, count: int
+        self, name: str, case: Case, assessor: Assessor, master: Master, standings: Standings
     ) -> None:
-        """`name` identifies it in a checkpoint. It looks for the best `count` plans."""
+        """`name` identifies it in a checkpoint."""
         self._name, self._case, self._assessor, self._master = name, case, assessor, master
-        self.standings = Standings(count, case.half_gap, assessor.resolution)
+        self.standings = standings
         self.bounds = Bounds(assessor, master, case.modes)
         self.finished = False
         self._pricing: dict[Proposal, float] = {}
         self._bound = -inf
-        self._priced = 0
+        self._priced = self._lost_in_noise = 0
+        # The plan that the pool last ruled out. If it comes again, the master cannot see why.
+        self._revoked: Choice | None = None
+        # The most that the master had claimed of each plan when it was priced.
+        self.claims: dict[Choice, float] = {}
         # Whether a proof has overturned a first look, where that costs the master a restart.
         self._misjudged = False
         self._began = case.session.seconds
@@ -94,7 +99,8 @@ class PlanSearch:
     def _consider(self, proposal: Proposal) -> None:
         case, plan = self._case, proposal.plan
         raised, known = (False, {}) if plan.shares else self.bounds.consult(plan, proposal.bound)
-        if (raised and proposal.revocable) or not proposal.priced:
+        if (raised and proposal.revocable and plan != self._revoked) or not proposal.priced:
+            self._revoked = plan
             return
         self._master.take(proposal)
         case.session.nodes += 1
@@ -113,9 +119,18 @@ class PlanSearch:
         resumed = self.standings.records.get(record.plan)
         if not proposal.scout and not (resumed and resumed.proved):
             self._update(record)
+            self.claims[record.plan] = self._pricing[proposal]
+            self._watch_noise(record, proposal.bound)
         self._master.release(proposal)
         del self._pricing[proposal]
         self._priced += 1
+
+    def _watch_noise(self, record: Record, bound: float) -> None:
+        """Plans that only rounding keeps from being ruled out could be all plans there are."""
+        if record.noise > record.lower - bound > 0 and record.lower >= self.standings.goal.strict:
+            self._lost_in_noise += 1
+            if self._lost_in_noise > _MOST_LOST_IN_NOISE:
+                self.standings.coarsen(record.noise)
 
     def _update(self, record: Record) -> None:
         self.standings.update(record, self._case.space.key(record.plan))

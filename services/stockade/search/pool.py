@@ -11,14 +11,13 @@ import numpy as np
 
 from stockade.core.arrays import Flags, Floats, Hits, hits_of
 from stockade.core.cut import Cut
-from stockade.core.knapsack import greedy_picks, padded
+from stockade.core.knapsack import greedy_picks
 from stockade.core.minorant import Minorant, Shortfall
 from stockade.core.modes import Modes
+from stockade.core.precision import padded
 from stockade.jobs.messages import Adversary, Choice
-from stockade.search.space import PlanSpace
+from stockade.search.row import Row
 
-# The part of a cut that a plan must bring down to 0 to be allowed at all.
-BARRIER = -1
 _MOST_ENTRIES = 1 << 18
 _MOST_CUTS, _FEW_CUTS = 1024, 64
 
@@ -27,26 +26,6 @@ _MOST_CUTS, _FEW_CUTS = 1024, 64
 class Part:
     weight: float
     adversary: Adversary | None = None
-
-
-@dataclass(frozen=True)
-class Row:
-    """A part is at least `constant` plus the coefficients of the plan's items."""
-
-    part: int
-    constant: float
-    by_mode: Floats
-    # It came from the pool, not from a new cut.
-    recalled: bool = False
-
-    def at(self, plan: Choice) -> float:
-        return self.constant + PlanSpace.total(self.by_mode, plan)
-
-
-def plain_row(cut: Cut, modes: Modes, weight: float = 1.0) -> Row:
-    by_mode = np.zeros(modes.count)
-    by_mode[cut.modes] = weight * cut.intact
-    return Row(cut.part, weight * cut.constant, by_mode)
 
 
 class PartPool:

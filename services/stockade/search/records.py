@@ -23,6 +23,10 @@ class Record:
     findings: tuple[Finding, ...] = ()
     # Each scenario's total, once all are priced.
     totals: Floats = field(default_factory=floats)
+    # Under regret, of the scenario that decides: its total's components, and what rounding may
+    # take from a cut on it.
+    components: Floats = field(default_factory=floats)
+    noise: float = 0.0
 
     def saved(self) -> SavedPlan:
         bounds = {"lower": self.lower, "upper": self.upper}
@@ -46,8 +50,13 @@ class Goal:
 class Standings:
     """Records by their lower bounds. The best `count` lead."""
 
-    def __init__(self, count: int, gap: float, resolution: float) -> None:
-        self._count, self._gap, self._resolution = count, gap, resolution
+    def __init__(self, count: int, gap: float, resolution: float, tie: float = TIE) -> None:
+        """Objectives within `resolution` plus the share `tie` are equal.
+
+        Only at the usual `tie`, and a gap below it, is the least key among equals looked for.
+        """
+        self._count, self._gap, self._resolution, self._tie = count, gap, resolution, tie
+        self._breaks_ties, self._least_slack = gap <= tie == TIE, 0.0
         self.records: dict[Choice, Record] = {}
         self._ranked: list[tuple[float, float, int, Record]] = []
         self._entries: dict[Choice, tuple[float, float, int, Record]] = {}
@@ -56,7 +65,13 @@ class Standings:
         self.goal = Goal()
 
     def _tolerance(self, value: float) -> float:
-        return TIE * abs(value) + self._resolution
+        return self._tie * abs(value) + self._resolution
+
+    def coarsen(self, slack: float) -> None:
+        """Give up on plans that could be better by no more than this."""
+        if slack > self._least_slack:
+            self._least_slack, self._breaks_ties = slack, False
+            self._lead()
 
     def update(self, record: Record, key: float) -> None:
         self.records[record.plan] = record
@@ -86,9 +101,9 @@ class Standings:
             self.leaders.append(record)
         value = tied[0][0]
         if isfinite(value):
-            slack = max(self._tolerance(value), self._gap * abs(value))
+            slack = max(self._tolerance(value), self._gap * abs(value), self._least_slack)
             self.goal = Goal(
-                value - slack, value + (-slack if self._gap > TIE else slack), key, record.plan
+                value - slack, value + (slack if self._breaks_ties else -slack), key, record.plan
             )
 
     @property

@@ -33,7 +33,7 @@ def run(request: Request, executor: Executor, control: Control) -> Result:
         result,
         name=request.problem.name,
         setting=setting_of(case, question, bool(request.evaluate and request.evaluate.failed)),
-        warnings=(*about_problem(case), *result.warnings),
+        warnings=(*about_problem(case), *session.warnings, *result.warnings),
         stats=session.stats(),
     )
 

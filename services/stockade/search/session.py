@@ -37,6 +37,7 @@ class Session:
         self.saver: Callable[[], SavedSearch] | None = None
         self.shown: Callable[[], Progress] = Progress
         self.steps_done = self.steps_total = 0
+        self.warnings: list[str] = []
 
     @property
     def seconds(self) -> float:
@@ -51,6 +52,11 @@ class Session:
         self._lp_solves += answer.lp_solves
         self.nodes += answer.nodes
         self._jobs += 1
+
+    def note_failed_check(self, check: str, warning: str) -> None:
+        self.warnings += [warning] * (warning not in self.warnings)
+        if self._control.on_failed_check:
+            self._control.on_failed_check(check)
 
     def stats(self) -> Stats:
         return Stats(
@@ -109,8 +115,8 @@ class Session:
     @contextmanager
     def grace(self) -> Iterator[None]:
         """Work that goes on for a moment after a stop, so that the answer has some detail."""
-        self._in_grace = True
+        before, self._in_grace = self._in_grace, True
         try:
             yield
         finally:
-            self._in_grace = False
+            self._in_grace = before

@@ -1,16 +1,18 @@
 """Which plans are allowed, and what they are called."""
 
 from functools import cached_property
+from math import fsum
 
 import numpy as np
 
-from stockade.core.arrays import Flags, Floats, Integers, integers
-from stockade.core.knapsack import padded
+from stockade.core.arrays import Flags, Floats, Integers, integers, totals
 from stockade.core.modes import Modes
+from stockade.core.precision import padded
 from stockade.jobs.messages import Choice
 from stockade.model.network import Node
 from stockade.model.plan import Plan, Protected, Secured
 from stockade.model.problem import Problem, Protection
+from stockade.search.row import BARRIER, Row, total
 
 # More plans than this are searched by branching, not listed.
 MOST_LISTED = 70_000
@@ -18,15 +20,18 @@ _MOST_EXTENSIONS = 20_000_000
 
 
 class PlanSpace:
-    def __init__(self, problem: Problem, modes: Modes) -> None:
+    def __init__(self, problem: Problem, modes: Modes, idle: Flags | None = None) -> None:
+        """`idle` items change nothing, and are left out."""
         protection = problem.protection or Protection(budget=0.0)
         self.modes = modes
-        self.budget = np.inf if protection.budget is None else padded(protection.budget)
+        self._stated_budget = np.inf if protection.budget is None else protection.budget
+        self.budget = padded(self._stated_budget)
         self.max_count = modes.size if protection.max_count is None else protection.max_count
         self.open_count = problem.design.open_count if problem.design else None
         self.opens: Flags = modes.opened & modes.candidate[modes.element]
         affordable = (modes.spend <= self.budget) & (self.max_count > 0) | modes.continuous
         is_item = np.arange(modes.count) >= modes.size
+        is_item &= True if idle is None else ~idle
         self.items = np.flatnonzero(is_item & (affordable | ~modes.protected))
         # Among equally good plans the least key wins: less spending, fewer items, earlier ones.
         position = np.sqrt(np.arange(2, modes.count + 2) / (modes.count + 2))
@@ -36,10 +41,58 @@ class PlanSpace:
     def key(self, plan: Choice) -> float:
         return self.total(self.keys, plan)
 
-    @staticmethod
-    def total(by_mode: Floats, plan: Choice) -> float:
-        values = by_mode[list(plan.items)]
-        return float(values @ plan.shares if plan.shares else values.sum())
+    total = staticmethod(total)
+
+    def allows(self, plan: Choice) -> bool:
+        modes, weights = self.modes, self.modes.weights(plan.items, plan.shares)
+        return bool(
+            fsum(modes.spend * weights) <= self.budget
+            and (modes.continuous or modes.protected @ weights <= self.max_count)
+            and totals(modes.element, weights, modes.size).max(initial=0.0) <= padded(1.0)
+            and self.open_count in (None, len(self.named(plan).open))
+        )
+
+    def limits(self) -> list[Row]:
+        """The budget and the counts, as barriers."""
+        modes, rows = self.modes, []
+        if self.budget < np.inf:
+            # Shares would spend the tolerance too.
+            budget = self._stated_budget if modes.continuous else self.budget
+            rows.append(Row(BARRIER, -budget, modes.spend))
+        if not modes.continuous:
+            rows.append(Row(BARRIER, -self.max_count, modes.protected.astype(float)))
+        if self.open_count is not None:
+            rows += [
+                Row(BARRIER, -sign * self.open_count, np.where(self.opens, sign, 0.0))
+                for sign in (1.0, -1.0)
+            ]
+        return rows
+
+    def other_than(self, plan: Choice) -> Row:
+        by_mode = np.where(np.isin(np.arange(self.modes.count), plan.items), 1.0, -1.0)
+        return Row(BARRIER, 1.0 - len(plan.items), by_mode)
+
+    def widest(self) -> Choice:
+        """The unprotected plan that opens as much as is allowed, the cheapest first."""
+        items = np.flatnonzero(self.opens & ~self.modes.protected)
+        cheapest = items[np.argsort(self.modes.fixed_cost[items], kind="stable")]
+        return Choice(items=tuple(sorted(cheapest[: self.open_count].tolist())))
+
+    def rounded(self, shares: Floats) -> Choice:
+        """The plan at an LP's solution, given by mode."""
+        modes = self.modes
+        if not modes.continuous:
+            return Choice(items=tuple(self.items[shares[self.items] > 0.5].tolist()))
+        weights = np.zeros(modes.count)
+        running = ~modes.candidate | (shares[: modes.size] < 0.5)
+        for item in self.items[modes.protected[self.items] & running[modes.element[self.items]]]:
+            most = modes.securable(modes.element[item])
+            weights[item] = min(1.0, _ample(shares[item] * most) / most)
+        if (spent := fsum(modes.spend * weights)) > self.budget:
+            weights *= self._stated_budget / spent
+        secured = totals(modes.element, weights, modes.size)[modes.element]
+        weights += (1 - secured) * (self.opens & ~modes.protected & running[modes.element])
+        return choice_of({int(item): float(weights[item]) for item in np.flatnonzero(weights)})
 
     @cached_property
     def listed(self) -> Integers | None:
@@ -92,7 +145,8 @@ class PlanSpace:
             element, level = modes.element[item], modes.levels[item]
             asset, name = modes.elements[element], modes.ids[element]
             if level and modes.continuous and isinstance(asset, Node):
-                secured.append(Secured(id=name, units=share * (asset.capacity or 0.0)))
+                units = float(f"{share * modes.securable(element):.15g}")
+                secured.append(Secured(id=name, units=units))
             elif level:
                 protect.append(Protected(id=name, level=level.id, cost=float(modes.spend[item])))
         opened = sorted({modes.element[item] for item in plan.items if self.opens[item]})
@@ -114,16 +168,22 @@ class PlanSpace:
             asset, name = modes.elements[element], modes.ids[element]
             secured = 0.0
             if element < modes.asset_count and isinstance(asset, Node) and units.get(name):
-                secured = min(1.0, units[name] / (asset.capacity or np.inf))
+                secured = units[name] / (modes.securable(element) or np.inf)
             if level is None:
                 protected = element < modes.asset_count and name in levels
-                shares[item] = (name in opened and not protected) * (1 - secured)
+                shares[item] = (name in opened and not protected) * max(0.0, 1 - secured)
             else:
                 shares[item] = secured or float(levels.get(name) in ("", level.id))
         return choice_of({item: share for item, share in shares.items() if share})
 
     def unprotected(self, plan: Choice) -> Choice:
         return self.chosen(Plan(open=self.named(plan).open))
+
+
+def _ample(units: float) -> float:
+    """The short decimal that an LP means, or else a hair more: a hair less may lose a sale."""
+    short = float(f"{units:.9g}")
+    return short if abs(short - units) <= 1e-12 * units else units * (1 + 2e-13)
 
 
 def choice_of(shares: dict[int, float]) -> Choice:

@@ -12,6 +12,7 @@ from stockade.search.records import TIE, Record
 
 # Bounds this close, relatively, are one number to the LP solver.
 _SAME = 5 * TIE
+ROUNDING_REASON = "floating-point rounding keeps the bounds apart"
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Verdict:
     cuts: tuple[Cut, ...] = ()
     # It is about one given plan.
     given: bool = False
+    # Why it is a limit, if not for time or rounding.
+    reason: str = ""
 
 
 def gap_between(objective: float, bound: float) -> float:
@@ -56,7 +59,7 @@ def settled(
 def verdict_of(case: Case, search: PlanSearch, resolution: float) -> Verdict:
     records, cuts = search.best, tuple(search.bounds.remembered)
     if not records:
-        if search.finished:
+        if search.finished and search.bound == inf:
             return Verdict(
                 Termination.INFEASIBLE, [search.refused] if search.refused else [], inf, inf
             )

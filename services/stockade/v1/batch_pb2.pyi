@@ -62,8 +62,11 @@ class Variant(_message.Message):
 
     CONGESTION_FIELD_NUMBER: _builtins.int
     TANGENTS_FIELD_NUMBER: _builtins.int
+    ATTEMPT_FIELD_NUMBER: _builtins.int
     tangents: _builtins.int
     """Fixed tangents per facility. 0: the true power law."""
+    attempt: _builtins.int
+    """Each value has models of its own, so a price can be checked on ones that the search never used."""
     @_builtins.property
     def congestion(self) -> _supply_pb2.Congestion:
         """Absent: the problem's own. A weight of 0: none."""
@@ -73,10 +76,11 @@ class Variant(_message.Message):
         *,
         congestion: _supply_pb2.Congestion | None = ...,
         tangents: _builtins.int = ...,
+        attempt: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["congestion", b"congestion"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["congestion", b"congestion", "tangents", b"tangents"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "congestion", b"congestion", "tangents", b"tangents"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -288,6 +292,7 @@ class PriceStep(_message.Message):
     ROUGH_FIELD_NUMBER: _builtins.int
     WANT_CUTS_FIELD_NUMBER: _builtins.int
     WANT_SPLIT_FIELD_NUMBER: _builtins.int
+    WANT_REMAINDERS_FIELD_NUMBER: _builtins.int
     normal: _builtins.bool
     """Normal operation: no backup, no redesign, and closest assignment if the design asks."""
     rough: _builtins.bool
@@ -295,6 +300,8 @@ class PriceStep(_message.Message):
     want_cuts: _builtins.bool
     want_split: _builtins.bool
     """Also return transport and lost-sales costs."""
+    want_remainders: _builtins.bool
+    """Also return what rounding took from each exact cost."""
     @_builtins.property
     def disruptions(self) -> Global___Disruptions: ...
     def __init__(
@@ -305,10 +312,11 @@ class PriceStep(_message.Message):
         rough: _builtins.bool = ...,
         want_cuts: _builtins.bool = ...,
         want_split: _builtins.bool = ...,
+        want_remainders: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["disruptions", b"disruptions"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["disruptions", b"disruptions", "normal", b"normal", "rough", b"rough", "want_cuts", b"want_cuts", "want_split", b"want_split"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["disruptions", b"disruptions", "normal", b"normal", "rough", b"rough", "want_cuts", b"want_cuts", "want_remainders", b"want_remainders", "want_split", b"want_split"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -522,6 +530,7 @@ class StepAnswer(_message.Message):
     SUBTREES_FIELD_NUMBER: _builtins.int
     SETTLED_FIELD_NUMBER: _builtins.int
     OUTCOME_FIELD_NUMBER: _builtins.int
+    REMAINDERS_FIELD_NUMBER: _builtins.int
     settled: _builtins.float
     """No attack in the searched part costs more."""
     @_builtins.property
@@ -546,6 +555,10 @@ class StepAnswer(_message.Message):
 
     @_builtins.property
     def outcome(self) -> _outcome_pb2.Outcome: ...
+    @_builtins.property
+    def remainders(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """By disruption. Added to `lower` or `upper`, it keeps the cents of a vast cost."""
+
     def __init__(
         self,
         *,
@@ -558,10 +571,11 @@ class StepAnswer(_message.Message):
         subtrees: _abc.Iterable[Global___Subtree] | None = ...,
         settled: _builtins.float = ...,
         outcome: _outcome_pb2.Outcome | None = ...,
+        remainders: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cuts", b"cuts", "findings", b"findings", "lost_sales_costs", b"lost_sales_costs", "lower", b"lower", "outcome", b"outcome", "settled", b"settled", "subtrees", b"subtrees", "transport_costs", b"transport_costs", "upper", b"upper"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cuts", b"cuts", "findings", b"findings", "lost_sales_costs", b"lost_sales_costs", "lower", b"lower", "outcome", b"outcome", "remainders", b"remainders", "settled", b"settled", "subtrees", b"subtrees", "transport_costs", b"transport_costs", "upper", b"upper"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -3,6 +3,7 @@
 from stockade.model.errors import Violation
 from stockade.model.problem import Problem
 from stockade.model.request import Request
+from stockade.model.validation.clashes import check_clashes
 from stockade.model.validation.combinations import refused_combinations
 from stockade.model.validation.plan import check_plans
 from stockade.model.validation.problem import check_problem
@@ -25,5 +26,6 @@ def validate_request(request: Request) -> list[Violation]:
     # Plans and combinations are judged against the fields, so those must be sound first.
     if not root.violations:
         check_plans(root, request)
+        check_clashes(root, request.problem)
         root.violations += refused_combinations(request)
     return root.violations

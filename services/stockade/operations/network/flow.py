@@ -11,19 +11,18 @@ other state.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from stockade.core.arrays import Floats, scale_for
-from stockade.core.highs import Model, SolverError, stack
+from stockade.core.arrays import Floats
+from stockade.core.highs import stack
 from stockade.core.minorant import Minorant
 from stockade.core.modes import Units
+from stockade.core.precision import ROUNDING
+from stockade.core.warm_lp import Optimum, WarmLp
 from stockade.model.outcome import Outcome, Period, Shortage
 from stockade.operations.base import Cache, Meter, Operation, Solution
 from stockade.operations.network.graph import Graph
-
-_NOISE = 1e-11
 
 
 class LeastCostFlow(Operation):
@@ -42,15 +41,15 @@ class LeastCostFlow(Operation):
             self.lost_cost[0, number] = node.lost_sale_cost or 0.0
         self.volume: Floats = self.demand.sum(axis=1)
         self.supply = np.minimum(self.supply, self.volume[:, None])
-        self.money = scale_for(np.append(graph.base_cost, self.lost_cost))
-        self.quantity = scale_for(self.demand.ravel())
         self._build()
-        self._cache: Cache[Shipped] = Cache(meter, 48 * self._model.columns)
+        self._cache: Cache[Shipped] = Cache(meter, 48 * self._lp.model.columns)
 
     def _build(self) -> None:
-        graph, quantity = self.graph, self.quantity
-        self._model = model = Model(self._meter.pulse)
-        needs = (self.demand - self.supply) * quantity, self.demand * quantity
+        graph, total = self.graph, float(self.volume.sum())
+        delays = [arc.delay or 0.0 for arc in graph.network.arcs]
+        prices = np.concatenate([graph.base_cost, delays, self.lost_cost.ravel()])
+        self._lp = model = WarmLp(self._meter.pulse, prices, self.demand.ravel(), total)
+        needs = self.demand - self.supply, self.demand
         balance = model.add_rows(self.demand.size, *needs).reshape(self.demand.shape)
         links, commodities = len(graph.tail), len(balance)
         flows = np.arange(commodities * links).reshape(commodities, links)
@@ -63,22 +62,22 @@ class LeastCostFlow(Operation):
         if commodities > 1:
             blocks.append((flows, self._shared, 1.0))
         self._cost = graph.base_cost
-        costs = np.tile(self._cost, commodities) * self.money
-        self._flows = model.add_columns(costs, entries=stack(*blocks)).reshape(flows.shape)
+        costs = np.tile(self._cost, commodities)
+        self._flows = model.add_columns(costs, stack(*blocks)).reshape(flows.shape)
         self.sinks = np.flatnonzero(self.demand)
         entries = np.arange(len(self.sinks)), self.sinks, 1.0
-        most = self.demand.ravel()[self.sinks] * quantity
-        model.add_columns(self.lost_cost.ravel()[self.sinks] * self.money, most, entries=entries)
+        most = self.demand.ravel()[self.sinks]
+        model.add_columns(self.lost_cost.ravel()[self.sinks], entries, most)
         self._limits = np.full(flows.shape, np.inf)
 
     def solve(self, state: Units, floor: float = -np.inf, ceiling: float = np.inf) -> "Shipped":
         key = state.capacity.tobytes(), state.delay.tobytes(), state.presence.tobytes()
         if known := self._cache.get(key):
             return known
-        graph, model = self.graph, self._model
+        graph, model = self.graph, self._lp
         capacity, cost = graph.capacities(state), graph.costs(state)
         if (changed := np.flatnonzero(cost != self._cost)).size:
-            prices = np.tile(cost[changed], len(self.volume)) * self.money
+            prices = np.tile(cost[changed], len(self.volume))
             model.price_columns(self._flows[:, changed].ravel(), prices)
             self._cost = cost
         presence = np.ones(len(cost))
@@ -86,48 +85,50 @@ class LeastCostFlow(Operation):
         limits = np.where(presence < 1, np.outer(self.volume, presence), np.inf)
         useful = np.where(capacity < self.volume.sum(), capacity, np.inf)
         if self._shared.size:
-            model.bound_rows(self._shared, -np.inf, useful * self.quantity)
+            model.bound_rows(self._shared, -np.inf, useful)
         else:
             limits = np.minimum(limits, useful)
         changed_limits = limits != self._limits
-        model.bound_columns(self._flows[changed_limits], 0, limits[changed_limits] * self.quantity)
+        model.bound_columns(self._flows[changed_limits], 0, limits[changed_limits])
         self._limits = limits
-        value = model.solve() / self.money / self.quantity
         self._meter.lp_solves += 1
-        if value == np.inf:
-            raise SolverError("HiGHS found no flow; scale the problem's numbers closer together")
-        return self._cache.put(key, Shipped(self, value, capacity, cost, model.solution()))
+        return self._cache.put(key, Shipped(self, model.solve(), capacity, cost))
 
 
 @dataclass
 class Shipped(Solution):
     operation: LeastCostFlow
-    value: float
+    optimum: Optimum
     # By link.
     capacity: Floats
     cost: Floats
-    snapshot: Any
 
     def __post_init__(self) -> None:
-        self.lower = self.upper = self.value
+        self.lower = self.upper = self.optimum.value
 
     @cached_property
     def _primal(self) -> tuple[Floats, Floats]:
         """Flows by commodity and link, and lost units by sink."""
-        operation = self.operation
-        values = np.array(self.snapshot.col_value) / operation.quantity
-        values[values < _NOISE / operation.quantity] = 0.0
+        operation, values = self.operation, self.optimum.values
         flows, lost = np.split(values, [len(operation.volume) * len(self.cost)])
         return flows.reshape(len(operation.volume), -1), lost
 
+    def _lost_sales(self) -> Floats:
+        lost_sales: Floats = (
+            self._primal[1] * self.operation.lost_cost.ravel()[self.operation.sinks]
+        )
+        return lost_sales
+
+    def terms(self) -> Floats:
+        return np.append(self._primal[0] * self.cost, self._lost_sales())
+
     def minorants(self, table: Units) -> list[Minorant]:
         operation, graph = self.operation, self.operation.graph
-        duals = np.array(self.snapshot.row_dual[: operation.demand.size]) / operation.money
-        potential = duals.reshape(operation.demand.shape)
-        constant = (np.minimum(potential, operation.lost_cost) * operation.demand).sum()
-        constant -= (np.maximum(potential, 0.0) * operation.supply).sum()
+        potential = self.optimum.duals[: operation.demand.size].reshape(operation.demand.shape)
+        potential = np.clip(potential, 0.0, operation.lost_cost.max(axis=1, keepdims=True))
+        paid = (np.minimum(potential, operation.lost_cost) * operation.demand).sum()
+        constant = paid * (1 - ROUNDING) - (potential * operation.supply).sum()
         margin = potential[:, graph.head] - potential[:, graph.tail] - graph.base_cost
-        margin[margin < 1e-9 / operation.money] = 0.0
         others = np.ones(len(self.cost), bool)
         others[graph.link] = False
         constant -= self._earnings(margin[:, others], self.capacity[others]).sum()
@@ -138,9 +139,8 @@ class Shipped(Solution):
         links = graph.link[table.element]
         here = np.minimum(self.capacity[links], operation.volume.sum())
         slope = self._marginal_value(margin, here)
-        linear = self._earnings(margin, here) + slope * (
-            np.nan_to_num(table.capacity[:, 0], posinf=0) - here
-        )
+        capacity = np.minimum(table.capacity[:, 0], 2 * operation.volume.sum())
+        linear = self._earnings(margin, here) + slope * (capacity - here)
         finite = np.isfinite(table.capacity[:, 0]) & (table.built > 0)
         terms = np.where(finite, linear, self._earnings(margin, table.capacity[:, 0]))
         return [Minorant(float(constant), -terms)]
@@ -165,11 +165,11 @@ class Shipped(Solution):
         operation, graph = self.operation, self.operation.graph
         flows = self._primal[0]
         carried = flows.sum(axis=0)
-        constant = self.value - float(carried @ (self.cost - graph.base_cost))
+        constant = float(carried @ graph.base_cost + self._lost_sales().sum())
         at_stake = operation.lost_cost.max(axis=1) @ flows - carried * graph.base_cost
         carried, at_stake = carried[graph.link], np.maximum(0.0, at_stake[graph.link])
-        excess = np.maximum(0.0, carried * (1 - _NOISE) - hit.capacity[:, 0])
-        share = np.where(excess > 0, 1 - hit.capacity[:, 0] / np.maximum(carried, 1e-300), 0.0)
+        excess = np.maximum(0.0, carried - hit.capacity[:, 0])
+        share = excess / np.maximum(carried, 1e-300)
         return constant, share * at_stake + (1 - share) * carried * hit.delay
 
     def outcome(self) -> Outcome:
@@ -182,7 +182,7 @@ class Shipped(Solution):
             for k, at in zip(commodity, vertex, strict=True)
         ]
         transport = float(flows.sum(axis=0) @ self.cost)
-        lost_sales = float(lost @ operation.lost_cost.ravel()[operation.sinks])
+        lost_sales = float(self._lost_sales().sum())
         served = max(0.0, float(operation.volume.sum() - lost.sum()))
         cost = transport + lost_sales
         return Outcome(

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from stockade.core.arrays import Flags, Floats, integers, totals
 from stockade.core.minorant import Minorant
 from stockade.core.modes import Units
+from stockade.core.precision import cleaned
 from stockade.model.network import MaxFlow
 from stockade.model.outcome import Outcome, Period
 from stockade.operations.base import Meter, Operation, Solution
@@ -23,9 +24,10 @@ _PRECISION = 1e-13
 
 
 class LargestFlow(Operation):
-    def __init__(self, graph: Graph, goal: MaxFlow, ample: float, meter: Meter) -> None:
-        """No flow in any state exceeds `ample`."""
-        self.graph, self.ample, self._meter = graph, ample, meter
+    def __init__(self, graph: Graph, goal: MaxFlow, most: float, meter: Meter) -> None:
+        """No flow in any state exceeds `most`."""
+        # A capacity that is cut down to this is in no minimum cut.
+        self.graph, self.ample, self._meter = graph, 2 * most or 1.0, meter
         self._source, self._sink, self._size = (graph.vertices + k for k in range(3))
         sources = [graph.vertex[name] for name in goal.sources]
         sinks = [graph.vertex[name] for name in goal.sinks]
@@ -89,11 +91,16 @@ class Flowed(Solution):
 
     def majorant(self, intact: Units, hit: Units) -> tuple[float, Floats]:
         excess = self.units[self.operation.graph.link] - hit.capacity[:, 0]
-        return self.upper, np.where(excess > -_PRECISION * self.upper, excess, 0.0)
+        faint = excess <= -_PRECISION * self.upper
+        error = float(np.maximum(0.0, excess[faint]).sum())
+        return self.upper + error, np.where(faint, 0.0, excess)
+
+    def terms(self) -> Floats:
+        return -self._capacity[self.in_cut]
 
     def outcome(self) -> Outcome:
         graph, flow = self.operation.graph, 0.0 - self.upper
-        units = np.where(self.units > _PRECISION * flow, self.units, 0.0)
+        units = cleaned(self.units, flow)
         return Outcome(
             cost=flow,
             units_served=flow,

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from stockade.core.arrays import Floats, Integers, integers
 from stockade.core.minorant import Minorant
 from stockade.core.modes import Units
+from stockade.core.precision import ROUNDING
 from stockade.model.network import ShortestPath
 from stockade.model.outcome import Outcome, Period
 from stockade.operations.base import Meter, Operation, Solution
@@ -75,7 +76,10 @@ class Routed(Solution):
         reach = np.minimum(self.distance, self.upper)
         room = (reach[graph.head] - reach[graph.tail] - graph.base_cost)[graph.link]
         undercut = np.maximum(0.0, room[table.element] - table.delay) * (table.capacity[:, 0] > 0)
-        return [Minorant(self.upper, -np.where(undercut > 1e-13 * self.upper, undercut, 0.0))]
+        return [Minorant(self.upper * (1 - ROUNDING), -undercut)]
+
+    def terms(self) -> Floats:
+        return self.length[self.links] if self.links.size else super().terms()
 
     def majorant(self, intact: Units, hit: Units) -> tuple[float, Floats]:
         graph, cut_off = self.operation.graph, self.operation.cut_off

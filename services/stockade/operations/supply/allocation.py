@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockade.core.arrays import Floats, Integers, totals
+from stockade.core.precision import cleaned
 from stockade.core.supply import Market
 from stockade.model.outcome import Flow, Load, Outcome, Period, Shortage
 from stockade.operations.supply.curve import PowerLaw, Tangents
-
-# Shares of a customer's demand below this are the LP's rounding.
-_NOISE = 1e-11
 
 
 @dataclass(frozen=True)
@@ -24,6 +22,10 @@ class Allocation:
 
     def loads(self, sites: int) -> Floats:
         return totals(self.site, self.units, sites)
+
+    def lost(self, demand: Floats) -> Floats:
+        unserved = demand - totals(self.customer, self.units, len(demand))
+        return cleaned(unserved, float(demand.sum()))
 
     def margins(self, market: Market, surcharge: float = 0.0) -> Floats:
         """What each site's flows save over losing them."""
@@ -40,21 +42,30 @@ class Ledger:
     customer_ids: tuple[str, ...]
     curve: PowerLaw | Tangents | None = None
 
+    def terms(self, periods: Sequence[Allocation]) -> Floats:
+        """What each lane, lost sale and facility's congestion costs."""
+        market, terms = self.market, []
+        for each, demand in zip(periods, market.demand, strict=True):
+            terms.append(each.units * market.unit_cost[each.site, each.customer])
+            terms.append(each.lost(demand) * market.lost_sale_cost)
+            if self.curve:
+                terms.append(self.curve.cost(each.loads(len(self.site_ids))))
+        return np.concatenate(terms)
+
     def outcome(self, periods: Sequence[Allocation], capacity: Floats, listed: Floats) -> Outcome:
         """`capacity` is by site and period. Sites for which `listed` is 0 have no load entry."""
         market, sites = self.market, len(self.site_ids)
         lanes: dict[tuple[int, int], list[float]] = {}
-        loads, lost = np.zeros(capacity.shape), market.demand.copy()
+        loads, lost = np.zeros(capacity.shape), np.zeros(market.demand.shape)
         transport = np.zeros(len(periods))
         for period, each in enumerate(periods):
-            real = each.units > _NOISE * market.demand[period, each.customer]
+            real = each.units > 0
             site, customer, units = each.site[real], each.customer[real], each.units[real]
             loads[:, period] = totals(site, units, sites)
-            lost[period] -= totals(customer, units, len(self.customer_ids))
+            lost[period] = each.lost(market.demand[period])
             transport[period] = units @ market.unit_cost[site, customer]
             for *lane, amount in zip(site.tolist(), customer.tolist(), units.tolist(), strict=True):
                 lanes.setdefault((lane[0], lane[1]), [0.0] * len(periods))[period] += amount
-        lost[lost <= _NOISE * market.demand] = 0.0
         lost_sales = lost @ market.lost_sale_cost
         congestion = self.curve.cost(loads).sum(axis=0) if self.curve else np.zeros(len(periods))
         costs, served = transport + lost_sales + congestion, loads.sum(axis=0)

@@ -1,171 +1,107 @@
-"""One period of single sourcing, as the most that whole assignments save over losing all sales.
+"""One period of single sourcing: each customer goes wholly to one facility, or is lost.
 
-Two exact methods. Where a facility holds few customers, the plain MILP's bound is weak, so sets
-of customers become the columns: column generation prices the customers, and only sets near each
-facility's best at those prices can be part of a better assignment. Where sets are too many to
-list, the plain MILP's bound is good, and it is used.
+    minimize    sum cost[facility, customer] * x + sum lost[customer] * (1 - sum x)
+    subject to  sum demand * x <= capacity, x binary
+
+It is solved as a packing of what each lane saves over a reference cost. No assignment that beats
+a known one pays more than that one's whole cost for a single customer. So the reference is the lost
+sale, cut down to twice that cost, and savings are never vast beside the optimum.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from stockade.core.arrays import Flags, Floats, Integers, scale_for
+from stockade.core.arrays import Floats, Integers
 from stockade.core.highs import Model, stack
-from stockade.core.knapsack import padded
+from stockade.core.precision import ROUNDING, padded, two_part_sum
+from stockade.core.second_stage import add_second_stage, penalties
 from stockade.operations.base import Meter
-from stockade.operations.supply.knapsacks import TooManySetsError, best_sets, sets_reaching
+from stockade.operations.supply.packing import LOST, Packing, exclude_overload
 
-LOST = -1
-# The plain MILP is quick where facilities hold more customers than this, on average.
-MOST_PER_SET = 8
-_MOST_SETS = 6000
-_SETS_PER_ROUND = 4
-_SMOOTHING = 0.6
+# Bounds this close, relatively, have met.
+EXACT = 1e-9
+# A packing proves nothing about a cost that is this much smaller than the one it began with.
+_FALL = 16
 
 
 @dataclass
 class Assignment:
     """What is known of the best assignment. It improves in place."""
 
-    # By facility and customer. 0: the lane is of no use.
-    saving: Floats
+    # Per unit, by facility and customer. Losing the sale is the last row.
+    price: Floats
     demand: Floats
     capacity: Floats
-    # No assignment saves more than `most`. `site` saves `saved`.
-    most: float
+    # No assignment costs less than `lower`. `site` costs `upper`.
+    lower: float
     site: Integers
-    # The LP's price of each customer, and of a unit of each facility's capacity.
-    prices: Floats
+    # The LP's worth of a unit of each customer's demand, and of each facility's capacity.
+    worth: Floats
     rents: Floats
-    # Better prices, once column generation has run.
-    set_prices: Floats | None = None
+    # What column generation found each whole customer to be worth, once it has run.
+    set_worth: Floats | None = None
+    _polished: bool = False
 
     @property
-    def saved(self) -> float:
-        return self._saved_by(self.site)
+    def upper(self) -> float:
+        return float(self._costs(self.site).sum())
 
-    def _saved_by(self, site: Integers) -> float:
-        return float(self.saving[site, np.arange(len(site))] @ (site != LOST))
+    def _costs(self, site: Integers) -> Floats:
+        costs: Floats = self.price[site, np.arange(len(site))] * self.demand
+        return costs
 
-    def improve(self, enough: float, too_little: float, precision: float, meter: Meter) -> None:
-        """Until `saved` reaches `enough`, `most` falls to `too_little` or the two meet."""
+    def lane_costs(self) -> Floats:
+        """By facility and customer. Infinite where a customer is better lost, or has no demand."""
+        useful = (self.price[:-1] < self.price[LOST]) & (self.demand > 0)
+        return np.where(useful, self.price[:-1], np.inf) * np.where(useful, self.demand, 1.0)
 
-        def is_open() -> bool:
-            return self.saved < enough and self.most > max(too_little, self.saved + precision)
+    def improve(self, floor: float, ceiling: float, meter: Meter) -> None:
+        """Until `upper` falls to `floor`, `lower` reaches `ceiling` or the two meet."""
+        began = np.inf
+        while floor < self.upper < began / _FALL and self.lower < self.upper * (1 - EXACT):
+            began = self.upper
+            reference = np.minimum(self.price[LOST] * self.demand, 2 * began)
+            packing, whole = self._packing(reference), float(reference.sum())
+            enough = whole - max(floor, began / (2 * _FALL))
+            packing.improve(enough, whole - ceiling, EXACT * began / _FALL, meter)
+            self.site = min(self.site, packing.site, key=lambda site: self._costs(site).sum())
+            if self.upper >= began / _FALL:
+                self.lower = max(self.lower, whole - packing.most)
+                if packing.set_prices is not None:
+                    self.set_worth = reference - packing.set_prices
 
-        if np.count_nonzero(self.site != LOST) <= MOST_PER_SET * np.count_nonzero(self.capacity):
-            with suppress(TooManySetsError):
-                if self.set_prices is None:
-                    self._price_sets(too_little, meter)
-                margin = 1e-4 * self.most
-                while is_open():
-                    margin *= 2.5
-                    self._choose_sets(
-                        max(self.most - margin, self.saved, too_little), enough, meter
-                    )
-        if is_open():
-            self._choose_lanes(max(self.saved, too_little), enough, meter)
-
-    def _best_at(self, prices: Floats, count: int) -> list[tuple[Floats, Flags]]:
-        return [
-            best_sets(saving - prices, self.demand, padded(capacity), count)
-            for saving, capacity in zip(self.saving, self.capacity.tolist(), strict=True)
-        ]
-
-    def _price_sets(self, too_little: float, meter: Meter) -> None:
-        model, money = self._packing(meter), scale_for(np.array([self.most]), typical=2.0**16)
-        best = trial = self.prices
-        bound, value, smoothing = np.inf, 0.0, _SMOOTHING
-        while True:
-            found = self._best_at(trial, _SETS_PER_ROUND)
-            if (total := trial.sum() + sum(values[-1] for values, _ in found)) < bound:
-                best, bound = trial, total
-            if bound <= max(too_little, value * (1 + 1e-5)):
-                break
-            self._add_sets(model, [members for _, members in found], money)
-            before, value = value, -model.solve() / money
-            meter.lp_solves += 1
-            duals = -np.array(model.solution().row_dual[: len(self.demand)]) / money
-            if not smoothing and np.array_equal(trial, np.maximum(0.0, duals)):
-                break
-            smoothing = _SMOOTHING if value > before else max(0.0, smoothing - 0.1)
-            trial = np.maximum(0.0, smoothing * best + (1 - smoothing) * duals)
-        self.set_prices, self.most = best, min(self.most, float(bound))
-
-    def _packing(self, meter: Meter) -> Model:
-        model = Model(meter.pulse)
-        model.add_rows(sum(self.saving.shape), upper=1.0)
-        return model
-
-    def _add_sets(self, model: Model, sets: list[Flags], money: float) -> tuple[Integers, Flags]:
-        site, members = np.repeat(np.arange(len(sets)), list(map(len, sets))), np.vstack(sets)
-        column, customer = np.nonzero(members)
-        entries = stack(
-            (column, customer, 1.0), (np.arange(len(site)), len(self.demand) + site, 1.0)
+    def _packing(self, reference: Floats) -> Packing:
+        fits = self.demand <= padded(1.0) * self.capacity[:, None]
+        saving = np.maximum(0.0, reference - self.lane_costs()) * fits
+        most = float(reference.sum()) * (1 + ROUNDING) - self.lower
+        prices = np.maximum(0.0, reference - self.worth * self.demand)
+        sets = None if self.set_worth is None else np.maximum(0.0, reference - self.set_worth)
+        return Packing(
+            saving, self.demand, self.capacity, most, self.site, prices, self.rents, sets
         )
-        model.add_columns(-(self.saving[site] * members).sum(axis=1) * money, entries=entries)
-        return site, members
 
-    def _choose_sets(self, least: float, enough: float, meter: Meter) -> None:
-        """Find the best assignment if it saves more than `least`."""
-        prices = self.prices if self.set_prices is None else self.set_prices
-        tops = [values[-1] for values, _ in self._best_at(prices, 1)]
-        slack = (prices.sum() + sum(tops)) * (1 + 1e-12) - least
-        sets = [
-            sets_reaching(
-                saving - prices,
-                self.demand,
-                padded(capacity),
-                (saving > 0) & (saving - prices >= -slack - top),
-                top - slack,
-            )
-            for saving, capacity, top in zip(self.saving, self.capacity.tolist(), tops, strict=True)
-        ]
-        if sum(map(len, sets)) > _MOST_SETS:
-            raise TooManySetsError
-        model, money = self._packing(meter), scale_for(np.array([self.most]), typical=2.0**16)
-        site, members = self._add_sets(model, sets, money)
-        # A customer that is dearer than the slack cannot be left out.
-        model.bound_rows(np.flatnonzero(prices > slack), 1.0, 1.0)
-        model.set_lean()
-        self._solve(model, money, site, members, least, enough, meter)
-
-    def _choose_lanes(self, least: float, enough: float, meter: Meter) -> None:
-        # A lane that alone gives up more than the LP's lead is in no better assignment.
-        reduced = self.prices + np.outer(self.rents, self.demand) - self.saving
-        lead = (self.prices.sum() + self.rents @ self.capacity) * (1 + 1e-9) - least
-        site, customer = np.nonzero((self.saving > 0) & (reduced <= lead))
-        model, money = self._packing(meter), scale_for(np.array([self.most]), typical=2.0**16)
-        model.bound_rows(len(self.demand) + np.arange(len(self.capacity)), -np.inf, 2.0**10)
-        lanes, usage = np.arange(len(site)), 2.0**10 * self.demand[customer] / self.capacity[site]
-        entries = stack((lanes, customer, 1.0), (lanes, len(self.demand) + site, usage))
-        model.add_columns(-self.saving[site, customer] * money, entries=entries)
-        members = customer[:, None] == np.arange(len(self.demand))
-        self._solve(model, money, site, members, least, enough, meter)
-
-    def _solve(
-        self,
-        model: Model,
-        money: float,
-        site: Integers,
-        members: Flags,
-        least: float,
-        enough: float,
-        meter: Meter,
-    ) -> None:
-        """Each column gives its `members` to its `site`."""
-        if not model.columns:
-            self.most = min(self.most, least)
+    def polish(self, meter: Meter) -> None:
+        """Where a vast price is paid, make the other costs least as well."""
+        vast = penalties(self.price)
+        paid = float(self._costs(self.site) @ vast[self.site, np.arange(len(self.site))])
+        if self._polished or not paid:
             return
-        model.bound_columns(np.arange(model.columns), 0.0, 1.0)
-        model.make_integer(np.arange(model.columns))
-        result = model.solve_mip(-enough * money, -least * money, gap=0.0)
-        meter.lp_solves += 1
-        if result.values.size:
-            column, customer = np.nonzero(members & (result.values[:, None] > 0.5))
-            found = np.full(len(self.demand), LOST)
-            found[customer] = site[column]
-            self.site = max(self.site, found, key=self._saved_by)
-        self.most = max(self.saved, min(self.most, max(least, -result.lower / money)))
+        self._polished = True
+        costs = np.vstack([self.lane_costs(), self.price[LOST] * self.demand])
+        room = np.append(self.capacity * padded(1.0), np.inf)
+        site, customer = np.nonzero((costs <= self.upper) & (self.demand <= room[:, None]))
+        model, columns, units = Model(meter.pulse), np.arange(len(site)), self.demand[customer]
+        model.add_rows(len(self.demand), 1.0, 1.0)
+        model.add_rows(len(room), upper=2.0**10)
+        usage = 2.0**10 * units / np.maximum(room[site], 1e-300)
+        entries = stack((columns, customer, 1.0), (columns, len(self.demand) + site, usage))
+        model.make_integer(model.add_columns(np.zeros(len(site)), 1.0, entries=entries))
+        add_second_stage(model, costs[site, customer], vast[site, customer], paid)
+        while True:
+            taken = np.flatnonzero(model.solve_mip(gap=0.0).values > 0.5)
+            if not exclude_overload(model, taken, site, units, room):
+                break
+        found = self.site.copy()
+        found[customer[taken]] = np.where(site[taken] < len(self.capacity), site[taken], LOST)
+        self.site = min(self.site, found, key=lambda each: two_part_sum(self._costs(each)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stockade.core.arrays import Floats
+from stockade.core.arrays import Flags, Floats
 from stockade.core.minorant import Minorant
 from stockade.core.modes import Units
 from stockade.core.supply import Market
@@ -25,12 +25,17 @@ class Closest(Operation):
         distance = np.where(state.built[:, None] > 0, self._distance, np.inf)
         lanes = np.where(distance == distance.min(axis=0), self._market.unit_cost, np.inf)
         restricted = self._build(replace(self._market, unit_cost=lanes))
-        return _Restricted(state, relaxed, restricted.solve(state, floor, ceiling))
+        nearest = (self._distance <= distance.min(axis=0)) & np.isfinite(self._distance)
+        return _Restricted(
+            state, nearest.any(axis=1), relaxed, restricted.solve(state, floor, ceiling)
+        )
 
 
 @dataclass
 class _Restricted(Solution):
     state: Units
+    # The facilities that are some customer's nearest, or would be if they opened.
+    near: Flags
     relaxed: Solution
     found: Solution
 
@@ -38,10 +43,13 @@ class _Restricted(Solution):
         self.lower, self.upper = self.found.lower, self.found.upper
 
     def minorants(self, table: Units) -> list[Minorant]:
-        """Opening a facility can raise the cost, so the exact bound holds for this set alone."""
-        differs = table.built != self.state.built[table.element]
+        """Opening a facility can raise the cost, so the exact bound holds while these stay."""
+        differs = (table.built != self.state.built[table.element]) & self.near[table.element]
         exact = Minorant(self.lower, -self.lower * differs)
         return [*self.relaxed.minorants(table), exact]
+
+    def terms(self) -> Floats:
+        return self.found.terms()
 
     def majorant(self, intact: Units, hit: Units) -> tuple[float, Floats]:
         return self.found.majorant(intact, hit)

@@ -10,15 +10,16 @@ A negative capacity is a debt: the facility must be *supplied* with that many un
 that cover rerouting any of its customers. That extends the cost convexly past total loss.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
 
-from stockade.core.arrays import Floats, Integers, integers, scale_for
-from stockade.core.highs import Model, SolverError, stack
+from stockade.core.arrays import Floats, Integers, integers
+from stockade.core.highs import stack
 from stockade.core.supply import Market
+from stockade.core.warm_lp import Optimum, WarmLp
 from stockade.operations.base import Meter
 from stockade.operations.supply.allocation import Allocation
 from stockade.operations.supply.curve import MovingTangents, Tangents
@@ -27,25 +28,32 @@ _NEAR_LANES = 5
 _LANES_PER_ROW = 9
 _REDUCED_COST = -1e-7
 _ROUNDS_BEFORE_MORE_TANGENTS = 12
+_MOST_ROUNDS = 300
 
 
-@dataclass(frozen=True)
+@dataclass
 class PeriodSolution:
     lower: float
-    upper: float
     # By customer.
     worth: Floats
     # By facility.
     price: Floats
-    _snapshot: Any
+    _optimum: Optimum
     _lanes: tuple[Integers, Integers]
-    _quantity_scale: float
+    # What the tangents leave out of its congestion, and the cost of which that is to be a small
+    # share: all but lost sales.
+    doubt: float = 0.0
+    running_cost: float = 0.0
+
+    @property
+    def upper(self) -> float:
+        return self.lower + self.doubt
 
     @cached_property
     def allocation(self) -> Allocation:
         site, customer = self._lanes
-        values = self._snapshot.col_value
-        units = np.array(values[len(values) - len(site) :]) / self._quantity_scale
+        values = self._optimum.values
+        units = values[len(values) - len(site) :]
         used = (units > 0) & (customer < len(self.worth))
         return Allocation(site[used], customer[used], units[used])
 
@@ -54,31 +62,33 @@ class LaneModel:
     def __init__(
         self, market: Market, surcharge: float, tangents: Tangents | None, meter: Meter
     ) -> None:
-        self._meter, self._tangents = meter, tangents
+        self._meter, self._tangents, self._demand = meter, tangents, market.demand
         self._sites, self._customers = market.unit_cost.shape
-        lost = market.lost_sale_cost + surcharge
-        usable = np.where(market.unit_cost <= lost, market.unit_cost, np.inf)
-        prices = usable.ravel(), lost, tangents.slopes.ravel() if tangents else np.empty(0)
-        self._money = scale_for(np.concatenate(prices))
-        self._quantity = scale_for(market.demand.ravel())
         # Columns are the customers and then, once there is a debt, the facilities that owe.
-        self._cost, self._lost = usable * self._money, lost * self._money
+        self._lost = market.lost_sale_cost + surcharge
+        self._cost = np.where(market.unit_cost <= self._lost, market.unit_cost, np.inf)
+        slopes = tangents.slopes.ravel() if tangents else np.empty(0)
+        self._prices = np.concatenate([self._cost.ravel(), self._lost, slopes])
         self._build()
 
+    @property
+    def wide(self) -> bool:
+        return self._lp.wide
+
     def _build(self) -> None:
-        sinks = len(self._lost)
-        self._model = model = Model(self._meter.pulse)
+        sinks, total = len(self._lost), float(self._demand.sum(axis=1).max())
+        self._lp = lp = WarmLp(self._meter.pulse, self._prices, self._demand.ravel(), total)
         # A network's matrix needs no scaling, and Devex pricing is the quickest on it.
-        model.set(simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1)
-        self._rows = model.add_rows(sinks + self._sites, 0.0, 0.0)
-        model.add_columns(self._lost, entries=(np.arange(sinks), np.arange(sinks), 1.0))
+        lp.model.set(simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1)
+        self._rows = lp.add_rows(sinks + self._sites, 0.0, 0.0)
+        lp.add_columns(self._lost, (np.arange(sinks), np.arange(sinks), 1.0))
         if self._tangents:
             slopes = self._tangents.slopes
             owner = np.repeat(np.arange(self._sites), slopes.shape[1])
-            entries = np.arange(slopes.size), sinks + owner, -1.0
-            self._segments = model.add_columns(slopes * self._money, entries=entries)
-        self._first_lane, self._bounded = model.columns, False
+            self._segments = lp.add_columns(slopes, (np.arange(slopes.size), sinks + owner, -1.0))
+        self._first_lane, self._bounded = lp.model.columns, False
         self._site, self._sink = integers(), integers()
+        # The costs of the lanes that the LP does not hold.
         self._absent = self._cost.copy()
         nearest = np.argsort(self._cost, axis=0, kind="stable")[:_NEAR_LANES]
         self._add_lanes(nearest.ravel(), np.tile(np.arange(sinks), len(nearest)))
@@ -87,7 +97,7 @@ class LaneModel:
         new = np.isfinite(self._absent[site, sink])
         site, sink, lanes = site[new], sink[new], np.arange(new.sum())
         entries = stack((lanes, sink, 1.0), (lanes, len(self._lost) + site, 1.0))
-        self._model.add_columns(self._cost[site, sink], entries=entries)
+        self._lp.add_columns(self._cost[site, sink], entries)
         self._absent[site, sink] = np.inf
         self._site, self._sink = np.append(self._site, site), np.append(self._sink, sink)
 
@@ -112,7 +122,7 @@ class LaneModel:
         self,
         demand: Floats,
         capacity: Floats,
-        slack: float = 0.0,
+        slack: Callable[[PeriodSolution], float] = lambda _: 0.0,
         presence: Floats | None = None,
         kept: Allocation | None = None,
     ) -> PeriodSolution:
@@ -123,23 +133,24 @@ class LaneModel:
             self._shed_lanes()
         if kept:
             self._add_lanes(kept.site, kept.customer)
-        wanted = np.append(demand, np.maximum(0.0, -capacity))[: len(self._lost)] * self._quantity
-        capacity = np.maximum(0.0, capacity)
-        rounds = 0
+        wanted = np.append(demand, np.maximum(0.0, -capacity))[: len(self._lost)]
+        capacity, rounds = np.maximum(0.0, capacity), 0
         while True:
-            lower, snapshot, duals = self._solve_lanes(wanted, capacity, presence, kept)
-            worth, price = duals[: self._customers], -duals[len(wanted) :]
-            lanes = self._site, self._sink
-            found = PeriodSolution(lower, lower, worth, price, snapshot, lanes, self._quantity)
+            optimum = self._solve_lanes(wanted, capacity, presence, kept)
+            worth, price = optimum.duals[: self._customers], -optimum.duals[len(wanted) :]
+            found = PeriodSolution(optimum.value, worth, price, optimum, (self._site, self._sink))
             if not isinstance(tangents := self._tangents, MovingTangents):
                 return found
-            load = found.allocation.loads(self._sites)
+            flows = found.allocation
+            load = flows.loads(self._sites)
             true = tangents.law.cost(load)
             error = np.maximum(0.0, true - tangents.cost(load))
-            if error.sum() <= max(slack, 1e-12 * true.sum()):
-                upper = lower + float(error.sum())
-                return PeriodSolution(lower, upper, worth, price, snapshot, lanes, self._quantity)
+            found.doubt = float(error.sum())
+            transport = self._cost[flows.site, flows.customer] @ flows.units
+            found.running_cost = float(transport + true.sum())
             rounds += 1
+            if found.doubt <= max(slack(found), 1e-12 * true.sum()) or rounds == _MOST_ROUNDS:
+                return found
             self._refine(tangents, np.flatnonzero(error > error.max() / 100), load, rounds)
 
     def _refine(self, tangents: MovingTangents, sites: Integers, load: Floats, rounds: int) -> None:
@@ -150,32 +161,32 @@ class LaneModel:
             self._build()
         else:
             tangents.refine(sites, load)
-            self._model.price_columns(self._segments, tangents.slopes * self._money)
+            self._lp.price_columns(self._segments, tangents.slopes)
 
     def _solve_lanes(
         self, wanted: Floats, capacity: Floats, presence: Floats | None, kept: Allocation | None
-    ) -> tuple[float, Any, Floats]:
-        model, limit = self._model, capacity * self._quantity
+    ) -> Optimum:
+        lp, limit = self._lp, capacity
         if self._tangents:
-            model.bound_columns(self._segments, 0, self._tangents.widths(capacity) * self._quantity)
+            lp.bound_columns(self._segments, 0, self._tangents.widths(capacity))
             limit = np.zeros(self._sites)
         lower = np.append(wanted, np.full(self._sites, -np.inf))
-        model.bound_rows(self._rows, lower, np.append(wanted, limit))
-        while True:
-            if self._bounded or presence is not None or kept:
-                self._bound_lanes(wanted, presence, kept)
-            value = model.solve()
+        lp.bound_rows(self._rows, lower, np.append(wanted, limit))
+        bound_lanes = partial(self._bound_lanes, wanted, presence, kept)
+
+        def extend(duals: Floats) -> bool:
             self._meter.lp_solves += 1
-            if value == np.inf:
-                raise SolverError("HiGHS found no allocation; scale the problem's numbers closer")
-            snapshot = model.solution()
-            duals = np.array(snapshot.row_dual)
-            if not self._add_profitable_lanes(duals, wanted, capacity):
-                return value / self._money / self._quantity, snapshot, duals / self._money
+            if added := self._add_profitable_lanes(duals, wanted, capacity):
+                bound_lanes()
+            return added
+
+        bound_lanes()
+        return lp.solve(extend)
 
     def _add_profitable_lanes(self, duals: Floats, wanted: Floats, capacity: Floats) -> bool:
         price = np.where(capacity > 0, -duals[len(wanted) :], np.inf)
-        offers = self._absent + price[:, None]
+        offers = self._lp.window.seen(self._absent)
+        offers += price[:, None]
         reduced = offers.min(axis=0) - duals[: len(wanted)]
         sinks = np.flatnonzero((reduced < _REDUCED_COST) & (wanted > 0))
         if not sinks.size:
@@ -189,19 +200,21 @@ class LaneModel:
     def _bound_lanes(
         self, wanted: Floats, presence: Floats | None, kept: Allocation | None
     ) -> None:
+        if not (self._bounded or presence is not None or kept):
+            return
         least = np.zeros(self._cost.shape)
         if kept:
-            least[kept.site, kept.customer] = kept.units * self._quantity
+            least[kept.site, kept.customer] = kept.units
         most = np.inf if presence is None else presence[self._site] * wanted[self._sink]
         lanes = self._first_lane + np.arange(len(self._site))
-        self._model.bound_columns(lanes, least[self._site, self._sink], most)
+        self._lp.bound_columns(lanes, least[self._site, self._sink], most)
         self._bounded = presence is not None or kept is not None
 
     def _shed_lanes(self) -> None:
         """Drop the half of the lanes that is furthest from being used."""
-        reduced = np.array(self._model.solution().col_dual)[self._first_lane :]
+        reduced = np.array(self._lp.model.solution().col_dual)[self._first_lane :]
         idle = reduced > max(float(np.median(reduced)), 1e-6)
         site, sink = self._site[idle], self._sink[idle]
-        self._model.delete_columns(self._first_lane + np.flatnonzero(idle))
+        self._lp.delete_columns(self._first_lane + np.flatnonzero(idle))
         self._absent[site, sink] = self._cost[site, sink]
         self._site, self._sink = self._site[~idle], self._sink[~idle]

@@ -62,6 +62,10 @@ class Assigned(Solution):
         margin = np.maximum(0.0, self._worth - operation.ranked[:depth]) * operation.demand
         return totals(operation.order[:depth].ravel(), margin.ravel(), operation.sites + 1)
 
+    def terms(self) -> Floats:
+        costs: Floats = self._worth * self.operation.demand
+        return costs
+
     def minorants(self, table: Units) -> list[Minorant]:
         constant = float(self._worth @ self.operation.demand)
         return [Minorant(constant, -self._earnings[table.element] * table.presence)]

@@ -1,32 +1,29 @@
-"""Redesign after the disruption: the last stage of planner-attacker-defender, as a MILP.
+"""Redesign after the disruption: capacity moves, backup sites open, and customers are served.
 
-    minimize    transport + lost sales + sum fixed_cost * opened + sum transfer * capacity * move
-    subject to  each facility's moves <= built            its capacity goes to one place at most
-                its moves to backup sites <= built - alive
-                move to a place <= that place's `alive` or `opened`
-                a place's flows <= the capacity moved there; staying is a free move to itself
-                flow <= demand * the place's `alive` or `opened`
-
-The state enters only as the fixed columns `built` and `alive`, so their reduced costs in the LP
-relaxation bound every other state.
+The MILP only suggests a redesign and bounds the others. Each suggestion is priced as a transport
+problem, so none gains from the MILP's tolerances.
 """
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import fsum
 
 import numpy as np
 
-from stockade.core.arrays import Floats, Integers, floats, scale_for, totals
-from stockade.core.highs import Model, stack
+from stockade.core.arrays import Floats, Integers, floats, totals
 from stockade.core.minorant import Minorant
 from stockade.core.modes import Units
+from stockade.core.precision import ordinary, two_part_sum
 from stockade.core.supply import backup_unit_costs
 from stockade.model.outcome import Move, Outcome, Redesign
 from stockade.model.supply import Recovery, Supply
 from stockade.operations.base import Cache, Meter, Operation, Solution
 from stockade.operations.supply.allocation import Ledger
+from stockade.operations.supply.redesign_model import NOWHERE, RedesignModel
 from stockade.operations.supply.transport import Transport
 
-_NOWHERE = -1
+# A model proves nothing about a cost that is this much smaller than the one it was scaled by.
+_FALL = 16
 
 
 class Redesigning(Operation):
@@ -42,91 +39,55 @@ class Redesigning(Operation):
         # By facility and place.
         self.move_cost = np.outer(self.capacity, rates + [each.transfer_cost for each in backups])
         np.fill_diagonal(self.move_cost, 0.0)
-        self.all_lost = float(market.demand[0] @ market.lost_sale_cost)
         self.transport = Transport(self.ledger, np.zeros(len(ids)), False, meter)
-        usual = (market.demand[0] * np.minimum(unit_cost, market.lost_sale_cost)).ravel()
-        self._money = scale_for(np.append(usual, self.all_lost), typical=1024.0)
-        self._relaxation, self._integer = self._build(), self._build()
-        self._integer.make_integer(np.append(self._moves, self._opened[self.sites :]))
+        parts = self.ledger.market, self.capacity, self.fixed_cost, self.move_cost, meter.pulse
+        self._relaxation, self.integer = RedesignModel(*parts), RedesignModel(*parts)
         self._cache: Cache[Redesigned] = Cache(meter, 100 * len(ids))
-
-    def _build(self) -> Model:
-        market, model, sites = self.ledger.market, Model(self._meter.pulse), self.sites
-        demand, places = market.demand[0], np.arange(len(self.fixed_cost))
-        place, customer = np.nonzero((market.unit_cost < market.lost_sale_cost) & (demand > 0))
-        self._built = model.add_columns(np.zeros(sites), 1.0)
-        self._opened = opened = model.add_columns(self.fixed_cost * self._money, 1.0)
-        self._moves = moves = model.add_columns(self.move_cost * self._money, 1.0).reshape(
-            sites, -1
-        )
-        # A flow is a share of its customer's demand.
-        flows = model.add_columns(
-            market.unit_cost[place, customer] * demand[customer] * self._money
-        )
-        lost = model.add_columns(market.lost_sale_cost * demand * self._money)
-
-        def at_most_zero(count: int, *blocks: tuple[Integers, Integers, Floats | float]) -> None:
-            model.add_rows(count, upper=0.0, entries=stack(*blocks))
-
-        own, pairs, lanes = np.arange(sites), np.arange(moves.size), np.arange(len(flows))
-        served = stack((customer, flows, 1.0), (np.arange(len(lost)), lost, 1.0))
-        model.add_rows(len(lost), 1.0, 1.0, served)
-        at_most_zero(sites, (own[:, None], moves, 1.0), (own, self._built, -1.0))
-        to_backups = own[:, None], moves[:, sites:], 1.0
-        at_most_zero(sites, to_backups, (own, self._built, -1.0), (own, opened[:sites], 1.0))
-        at_most_zero(moves.size, (pairs, moves.ravel(), 1.0), (pairs, np.tile(opened, sites), -1.0))
-        quantity = scale_for(demand)
-        usable = np.minimum(self.capacity, demand.sum())[:, None] * quantity
-        at_most_zero(
-            len(places), (place, flows, demand[customer] * quantity), (places, moves, -usable)
-        )
-        at_most_zero(len(flows), (lanes, flows, 1.0), (lanes, opened[place], -1.0))
-        return model
-
-    def _fix(self, model: Model, state: Units) -> Integers:
-        columns = np.append(self._built, self._opened[: self.sites])
-        values = np.append(state.built, state.presence)
-        model.bound_columns(columns, values, values)
-        return columns
 
     def estimate(self, state: Units) -> "Redesigned":
         key = state.built.tobytes() + state.presence.tobytes()
         if known := self._cache.get(key):
             return known
-        columns = self._fix(self._relaxation, state)
-        lower = self._relaxation.solve() / self._money
-        self._meter.lp_solves += 1
-        snapshot = self._relaxation.solution()
-        slopes = np.array(snapshot.col_dual)[columns].reshape(2, -1) / self._money
-        found = Redesigned(self, state, lower, slopes, self.staying(state))
-        found.offer(self._places(np.array(snapshot.col_value)))
+        found, began = Redesigned(self, state, self.staying(state)), np.inf
+        while found.upper < began / _FALL:
+            began = found.upper
+            found.constant, found.slopes, place = self._relaxation.relax(state, began)
+            self._meter.lp_solves += 1
+            found.offer(place)
+        found.bound(found.relaxed)
         return self._cache.put(key, found)
 
     def solve(self, state: Units, floor: float = -np.inf, ceiling: float = np.inf) -> "Redesigned":
-        found = self.estimate(state)
-        if floor < found.upper and found.lower < min(ceiling, found.upper):
-            self._fix(self._integer, state)
-            limits = floor * self._money, min(ceiling, found.upper) * self._money
-            result = self._integer.solve_mip(*limits)
+        found, tried = self.estimate(state), list[Integers]()
+        while floor < found.upper and found.lower < (limit := min(ceiling, found.upper)):
+            began = found.upper
+            lower, place = self.integer.choose(state, began, floor, limit, tried)
             self._meter.lp_solves += 1
-            found.lower = max(found.lower, result.lower / self._money)
-            found.offer(self._places(result.values) if result.values.size else found.place)
+            if place is None:
+                found.bound(limit)
+                break
+            found.offer(place)
+            tried.append(place)
+            if found.upper >= began / _FALL:
+                found.bound(lower)
         return found
 
-    def _places(self, values: Floats) -> Integers:
-        moves = values[self._moves]
-        return np.where(moves.max(axis=1) > 0.3, moves.argmax(axis=1), _NOWHERE)
-
     def staying(self, state: Units) -> Integers:
-        return np.where(state.presence > 0, np.arange(self.sites), _NOWHERE)
+        return np.where(state.presence > 0, np.arange(self.sites), NOWHERE)
 
     def arranged(self, place: Integers) -> tuple[Units, float]:
         """The state of all places after these moves, and what the moves cost."""
-        moved, count = np.flatnonzero(place != _NOWHERE), len(self.fixed_cost)
+        moved, count = np.flatnonzero(place != NOWHERE), len(self.fixed_cost)
         capacity = totals(place[moved], self.capacity[moved], count)
         used = np.isin(np.arange(count), place).astype(float)
         cost = self.move_cost[moved, place[moved]].sum() + self.fixed_cost @ used
         return Units(np.arange(count), capacity[:, None], used, 0 * used, used), float(cost)
+
+    def terms_of(self, place: Integers) -> Floats:
+        moved = np.flatnonzero(place != NOWHERE)
+        state = self.arranged(place)[0]
+        moves = self.move_cost[moved, place[moved]], self.fixed_cost * state.built
+        return np.concatenate([*moves, self.transport.solve(state).terms()])
 
     def cost_of(self, place: Integers) -> float:
         state, cost = self.arranged(place)
@@ -139,27 +100,46 @@ class Redesigned(Solution):
 
     operation: Redesigning
     state: Units
-    relaxed: float
-    # The relaxation's slopes in `built` and in `alive`.
-    slopes: Floats
     # Where each facility's capacity goes.
     place: Integers = field(repr=False)
+    # The relaxation's bound on any state: a constant, and slopes in `built` and in `alive`.
+    constant: float = 0.0
+    slopes: Floats = field(default_factory=floats)
 
     def __post_init__(self) -> None:
-        self.lower, self.upper = self.relaxed, self.operation.cost_of(self.place)
+        self.lower, self.upper = 0.0, self.operation.cost_of(self.place)
+
+    @property
+    def relaxed(self) -> float:
+        built, alive = self.slopes
+        return self.constant + float(built @ self.state.built + alive @ self.state.presence)
 
     def offer(self, place: Integers) -> None:
         if (cost := self.operation.cost_of(place)) < self.upper * (1 - 1e-12):
             self.place, self.upper = place, cost
-        if self.lower >= self.upper * (1 - 5e-9):
-            self.lower = self.upper
+            self.bound(self.lower)
+
+    def bound(self, lower: float) -> None:
+        met = lower >= self.upper * (1 - 5e-9)
+        self.lower = self.upper if met else max(self.lower, lower)
+
+    @cached_property
+    def _polished(self) -> Integers:
+        """Where a vast price is paid, the other costs are made least as well."""
+        operation, places = self.operation, [self.place]
+        if paid := operation.integer.penalties_in(operation.terms_of(self.place)):
+            found = operation.integer.polish(self.state, self.upper, paid)
+            places += [] if found is None else [found]
+        return min(places, key=lambda place: two_part_sum(operation.terms_of(place)))
+
+    def terms(self) -> Floats:
+        return self.operation.terms_of(self._polished)
 
     def minorants(self, table: Units) -> list[Minorant]:
         """The LP's bound, and one for this state and those that only close facilities."""
         built, alive = self.slopes[:, table.element]
-        here = self.slopes[0] @ self.state.built + self.slopes[1] @ self.state.presence
-        found = [Minorant(self.relaxed - here, built * table.built + alive * table.presence)]
-        if self.lower > self.relaxed:
+        found = [Minorant(self.constant, built * table.built + alive * table.presence)]
+        if self.lower > self.relaxed * (1 + 1e-12):
             status = (self.state.built + self.state.presence)[table.element]
             differs = (table.built > 0) & (table.built + table.presence != status)
             found.append(Minorant(self.lower, -self.lower * differs))
@@ -197,7 +177,7 @@ class Redesigned(Solution):
                 cost=float(operation.move_cost[site, target]),
             )
             for site, target in enumerate(place.tolist())
-            if target not in (site, _NOWHERE)
+            if target not in (site, NOWHERE)
         )
         redesign = Redesign(
             backup_sites=tuple(ids[each] for each in np.unique(place[place >= sites])),
@@ -210,9 +190,11 @@ class Redesigned(Solution):
         )
 
     def _without_idle_moves(self) -> Integers:
-        place = self.place
-        for site, home in enumerate(self.operation.staying(self.state)):
-            simpler = np.where(np.arange(len(place)) == site, home, place)
-            if place[site] != home and self.operation.cost_of(simpler) <= self.upper * (1 + 1e-12):
-                place = simpler
+        operation, place = self.operation, self._polished
+        for site, home in enumerate(operation.staying(self.state)):
+            if place[site] != home:
+                simpler = np.where(np.arange(len(place)) == site, home, place)
+                terms = operation.terms_of(place)
+                extra = fsum([*operation.terms_of(simpler), *-terms])
+                place = simpler if extra <= 1e-12 * ordinary(terms) * len(terms) else place
         return place

@@ -9,29 +9,26 @@ from contextlib import suppress
 import numpy as np
 
 from stockade.core.arrays import Floats
-from stockade.core.knapsack import padded
 from stockade.core.minorant import Minorant
 from stockade.core.modes import Units
+from stockade.core.precision import padded
 from stockade.model.outcome import Outcome
 from stockade.operations.base import Cache, Meter, Operation, Solution
 from stockade.operations.supply.allocation import Allocation
-from stockade.operations.supply.assignment import LOST, Assignment
+from stockade.operations.supply.assignment import EXACT, Assignment
 from stockade.operations.supply.earnings import earnings
 from stockade.operations.supply.knapsacks import TooManySetsError, best_sets
 from stockade.operations.supply.lanes import PeriodSolution
+from stockade.operations.supply.packing import LOST
 from stockade.operations.supply.transport import Transport, Transported
-
-_EXACT = 1e-9
 
 
 class SingleSource(Operation):
     def __init__(self, relaxation: Transport, meter: Meter) -> None:
-        self.relaxation, self._meter = relaxation, meter
+        self.relaxation, self.meter = relaxation, meter
         market = relaxation.market
-        # Per unit, by facility and customer.
-        self.saving = np.maximum(0.0, market.lost_sale_cost - market.unit_cost)
-        self.all_lost = float((market.demand @ market.lost_sale_cost).sum())
-        self._cache: Cache[Assignment] = Cache(meter, 10 * self.saving.size)
+        self._price = np.vstack([market.unit_cost, market.lost_sale_cost])
+        self._cache: Cache[Assignment] = Cache(meter, 40 * sum(self._price.shape))
 
     def estimate(self, state: Units) -> "SingleSourced":
         return self.solve(state, floor=np.inf)
@@ -51,51 +48,46 @@ class SingleSource(Operation):
             if found.upper <= floor or found.lower >= min(ceiling, found.upper):
                 break
             copies = sum(other is each for other in periods)
-            enough = each.saved + (found.upper - floor) / copies
-            too_little = each.most - (ceiling - found.lower) / copies
-            each.improve(enough, too_little, _EXACT * found.upper / len(periods), self._meter)
+            others = [other for other in periods if other is not each]
+            enough = (floor - sum(other.upper for other in others)) / copies
+            too_much = (ceiling - sum(other.lower for other in others)) / copies
+            each.improve(enough, too_much, self.meter)
             found = SingleSourced(self, relaxed, periods)
         return found
 
     def _round(self, demand: Floats, capacity: Floats, relaxed: PeriodSolution) -> Assignment:
         flows, site = relaxed.allocation, np.full(len(demand), LOST)
         free = capacity * padded(1.0)
-        saving = self.saving * demand * (demand <= free[:, None])
         for lane in np.argsort(-flows.units / np.maximum(demand[flows.customer], 1e-300)):
             facility, customer = flows.site[lane], flows.customer[lane]
             if site[customer] == LOST and demand[customer] <= free[facility]:
                 site[customer] = facility
                 free[facility] -= demand[customer]
         for customer in np.flatnonzero(site == LOST):
-            offers = saving[:, customer] * (free >= demand[customer])
-            if offers.max() > 0:
-                site[customer] = offers.argmax()
+            offers = np.where(free >= demand[customer], self._price[:-1, customer], np.inf)
+            if demand[customer] and offers.min() < self._price[LOST, customer]:
+                site[customer] = offers.argmin()
                 free[site[customer]] -= demand[customer]
-        lost = self.relaxation.market.lost_sale_cost
-        prices = np.maximum(0.0, lost - relaxed.worth) * demand
-        most = float(lost @ demand) - relaxed.lower
-        return Assignment(
-            saving, demand, capacity, most, site, prices, np.maximum(0.0, relaxed.price)
-        )
+        rents = np.maximum(0.0, relaxed.price)
+        return Assignment(self._price, demand, capacity, relaxed.lower, site, relaxed.worth, rents)
 
 
 class SingleSourced(Solution):
     def __init__(
         self, operation: SingleSource, relaxed: Transported, periods: list[Assignment]
     ) -> None:
-        self._operation, self._relaxed = operation, relaxed
-        market, self._allocations = operation.relaxation.market, list[Allocation]()
-        self.upper = 0.0
-        for each in periods:
-            served = np.flatnonzero(each.site != LOST)
-            self._allocations.append(Allocation(each.site[served], served, each.demand[served]))
-            unit_cost = market.lost_sale_cost.copy()
-            unit_cost[served] = market.unit_cost[each.site[served], served]
-            self.upper += float(unit_cost @ each.demand)
-        doubt = sum(each.most - each.saved for each in periods)
-        exact = doubt <= _EXACT * self.upper + 1e-14 * operation.all_lost
-        self.lower = self.upper if exact else self.upper - doubt
-        self._prices = [each.set_prices for each in periods]
+        self._operation, self._relaxed, self._periods = operation, relaxed, periods
+        self._allocations = list(map(_allocation, periods))
+        self.upper, lower = sum(e.upper for e in periods), sum(e.lower for e in periods)
+        self.lower = self.upper if lower >= self.upper * (1 - EXACT) else lower
+
+    def _polished(self) -> list[Allocation]:
+        for each in self._periods:
+            each.polish(self._operation.meter)
+        return list(map(_allocation, self._periods))
+
+    def terms(self) -> Floats:
+        return self._operation.relaxation.ledger.terms(self._polished())
 
     def minorants(self, table: Units) -> list[Minorant]:
         """The LP's bound, the one from whole customers, and one that is exact in this state."""
@@ -114,20 +106,17 @@ class SingleSourced(Solution):
         return [*found, Minorant(self.lower, terms)]
 
     def _whole_customers(self, table: Units, capacity: Floats) -> list[Minorant]:
-        operation = self._operation
-        constant, terms = operation.all_lost, np.zeros(len(table.element))
-        for period, prices in enumerate(self._prices):
-            if prices is None:
+        constant, terms = 0.0, np.zeros(len(table.element))
+        for period, each in enumerate(self._periods):
+            if each.set_worth is None:
                 return []
-            demand, rows = operation.relaxation.market.demand[period], capacity[:, period].tolist()
-            kinds = list(zip(table.element.tolist(), rows, strict=True))
+            margins = np.maximum(0.0, each.set_worth - each.lane_costs())
+            kinds = list(zip(table.element.tolist(), capacity[:, period].tolist(), strict=True))
             earned = {
-                (site, size): best_sets(
-                    operation.saving[site] * demand - prices, demand, padded(size), 1
-                )[0][-1]
+                (site, size): best_sets(margins[site], each.demand, padded(size), 1)[0][-1]
                 for site, size in set(kinds)
             }
-            constant -= float(prices.sum())
+            constant += float(each.set_worth.sum())
             terms -= [earned[kind] for kind in kinds]
         return [Minorant(constant, terms)]
 
@@ -143,4 +132,9 @@ class SingleSourced(Solution):
 
     def outcome(self) -> Outcome:
         state, ledger = self._relaxed.state, self._operation.relaxation.ledger
-        return ledger.outcome(self._allocations, state.capacity, state.built)
+        return ledger.outcome(self._polished(), state.capacity, state.built)
+
+
+def _allocation(assignment: Assignment) -> Allocation:
+    served = np.flatnonzero(assignment.site != LOST)
+    return Allocation(assignment.site[served], served, assignment.demand[served])

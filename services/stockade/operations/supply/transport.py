@@ -11,6 +11,7 @@ import numpy as np
 from stockade.core.arrays import Flags, Floats, Integers, totals
 from stockade.core.minorant import Minorant
 from stockade.core.modes import Units
+from stockade.core.precision import ROUNDING
 from stockade.model.outcome import Outcome
 from stockade.operations.base import Cache, Meter, Operation, Solution
 from stockade.operations.supply.allocation import Allocation, Ledger
@@ -21,6 +22,7 @@ from stockade.operations.supply.lanes import LaneModel, PeriodSolution
 # The relative distances between the bounds to which congestion is refined, in turn.
 _ROUGH, _EXACT = 1e-4, 1e-9
 _ACCURACIES = (_ROUGH, 1e-6, _EXACT)
+_FINEST = 1e-12
 
 
 class Transport(Operation):
@@ -42,8 +44,6 @@ class Transport(Operation):
             kinds.setdefault(row.tobytes(), len(kinds)) for row in self.market.demand
         ]
         self._cache: Cache[PeriodSolution] = Cache(meter, 300 * sum(self.market.unit_cost.shape))
-        # The magnitude of a period's cost, to which accuracies refer.
-        self._magnitude = np.inf
         self._direction = -1
 
     def usable(self, units: Units) -> Floats:
@@ -59,6 +59,13 @@ class Transport(Operation):
 
     def estimate(self, state: Units) -> "Transported":
         return self._solve(state, _ROUGH)
+
+    def finest(self, state: Units) -> "Transported":
+        return self._solve(state, _FINEST)
+
+    @property
+    def wide(self) -> bool:
+        return self._model.wide
 
     def _solve(self, state: Units, accuracy: float) -> "Transported":
         capacity = self.usable(state)
@@ -76,7 +83,9 @@ class Transport(Operation):
         It is tight where exactly the periods `short` have a shortfall.
         """
         refund = self.surcharge * ((self.total_demand - capacity.sum(axis=0)) @ short)
-        return sum(each.upper for each in self._periods(capacity, _ROUGH)) - float(refund)
+        gross = sum(each.upper for each in self._periods(capacity, _ROUGH))
+        error = ROUNDING * (gross + self.surcharge * float(self.total_demand @ short))
+        return gross - float(refund) + error
 
     def _periods(
         self, capacity: Floats, accuracy: float, presence: Floats | None = None
@@ -103,12 +112,15 @@ class Transport(Operation):
     ) -> PeriodSolution:
         demand = self.market.demand[period]
         refund = self.surcharge * max(0.0, self.total_demand[period] - capacity.sum())
-        if found is None:
-            found = self._model.solve(demand, capacity, accuracy * self._magnitude, presence)
-        self._magnitude = abs(found.upper - refund)
-        if found.upper - found.lower > accuracy * self._magnitude:
-            slack = accuracy * abs(found.lower - refund)
-            found = self._model.solve(demand, capacity, slack, presence)
+
+        def slack(each: PeriodSolution) -> float:
+            # A vast penalty must not excuse a rough balance of the loads.
+            return accuracy * (
+                each.running_cost if accuracy <= _EXACT else abs(each.lower - refund)
+            )
+
+        if found is None or found.doubt > slack(found):
+            return self._model.solve(demand, capacity, slack, presence)
         return found
 
     def reroute(self, before: Units, after: Units) -> "Transported":
@@ -117,7 +129,7 @@ class Transport(Operation):
         for period, usual in enumerate(self.solve(before).periods):
             flows = usual.allocation
             load = flows.loads(len(capacity))
-            share = np.minimum(1.0, capacity[:, period] / np.maximum(load, 1e-300))
+            share = np.minimum(load, capacity[:, period]) / np.maximum(load, 1e-300)
             kept = Allocation(flows.site, flows.customer, flows.units * share[flows.site])
             demand = self.market.demand[period]
             periods.append(self._model.solve(demand, capacity[:, period], kept=kept))
@@ -135,6 +147,17 @@ class Transported(Solution):
         refund = self.operation.surcharge * float(np.maximum(0.0, self.shortfall).sum())
         self.lower = sum(each.lower for each in self.periods) - refund
         self.upper = sum(each.upper for each in self.periods) - refund
+        if refund and self.operation.wide:
+            # Taking a vast refund back would leave only its rounding.
+            self.upper = float(self._terms().sum())
+            self.lower = self.upper - sum(each.doubt for each in self.periods)
+
+    def _terms(self) -> Floats:
+        return self.operation.ledger.terms([each.allocation for each in self.periods])
+
+    def terms(self) -> Floats:
+        rough = any(each.doubt for each in self.periods)
+        return (self.operation.finest(self.state) if rough else self)._terms()
 
     def minorants(self, table: Units) -> list[Minorant]:
         operation, market = self.operation, self.operation.market
@@ -150,6 +173,7 @@ class Transported(Solution):
             terms -= earned.reshape(len(periods), -1).sum(axis=0)
             if surcharge and self.shortfall[periods[0]] > 0:
                 constant -= len(periods) * surcharge * float(demand.sum())
+                constant -= 4 * ROUNDING * len(periods) * surcharge * float(demand.sum())
                 terms += surcharge * capacity[:, periods].sum(axis=1)
                 penalty[periods] = -surcharge
             elif surcharge:
@@ -219,8 +243,9 @@ class Transported(Solution):
 
     def split(self) -> tuple[float, float]:
         market = self.operation.market
-        transport, lost = 0.0, float((market.demand @ market.lost_sale_cost).sum())
-        for flows in (each.allocation for each in self.periods):
+        transport = lost = 0.0
+        for each, demand in zip(self.periods, market.demand, strict=True):
+            flows = each.allocation
             transport += float(flows.units @ market.unit_cost[flows.site, flows.customer])
-            lost -= float(flows.units @ market.lost_sale_cost[flows.customer])
-        return transport, max(0.0, lost)
+            lost += float(flows.lost(demand) @ market.lost_sale_cost)
+        return transport, lost

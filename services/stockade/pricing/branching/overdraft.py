@@ -13,11 +13,14 @@ import numpy as np
 
 from stockade.core.arrays import Floats, Integers, hits_of
 from stockade.core.knapsack import suffix_bounds
+from stockade.core.precision import ROUNDING
 from stockade.jobs.messages import Subtree
 from stockade.operations.supply.transport import Transport
 from stockade.pricing.arena import Arena
 from stockade.pricing.branching.children import children
 from stockade.pricing.hunt import Hunt
+
+_VAST = 1e4
 
 
 class Overdraft:
@@ -43,7 +46,7 @@ class Overdraft:
             hunt.visit(node.hits)
         if not count:
             return []
-        base, weights = self._inherited(node, count)
+        base, weights = self._inherited(node, count, hunt.threshold)
         stale, route = np.ones(len(weights), bool), list[int]()
         stale[list(node.weighed)] = False
         while True:
@@ -86,15 +89,17 @@ class Overdraft:
     def _lower_weight(
         self, node: Subtree, element: int, count: int, base: float, weights: Floats
     ) -> None:
-        weights[element] = min(weights[element], (self._cost(node, element, count) - base) / count)
+        rise = self._cost(node, element, count) - base + ROUNDING * abs(base)
+        weights[element] = min(weights[element], rise / count)
 
-    def _inherited(self, node: Subtree, count: int) -> tuple[float, Floats]:
+    def _inherited(self, node: Subtree, count: int, threshold: float) -> tuple[float, Floats]:
         if not node.weights.size:
             return self._cost(node), np.full(len(self._capacity), np.inf)
-        if self._arena.full_only:
+        # A vast base would leave nothing of the weights that are measured from it.
+        if self._arena.full_only and (node.weighed or node.base <= _VAST * threshold):
             return node.base, node.weights.copy()
         base = self._cost(node)
-        return base, node.weights + (node.base - base) / count
+        return base, node.weights + (node.base * (1 + ROUNDING) - base) / count
 
     def _bounds(self, order: Integers, weights: Floats, budget: float, count: int) -> Floats:
         ranked = weights[order]
@@ -102,5 +107,5 @@ class Overdraft:
             return np.full(len(order), np.inf)
         if not self._arena.full_only:
             return suffix_bounds(ranked, self._arena.costs[order], budget, count)
-        sums: Floats = np.append(0.0, np.cumsum(ranked))
-        return sums[count:] - sums[:-count]
+        onward: Floats = np.append(np.cumsum(ranked[::-1])[::-1], 0.0)
+        return onward[:-count] - onward[count:]

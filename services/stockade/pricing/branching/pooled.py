@@ -33,9 +33,7 @@ class Pooled:
         self._scouts = arena.adversary.success_probability == 1
 
     def _add(self, response: Solution) -> None:
-        arena = self._arena
-        base, weights = response.majorant(arena.intact, arena.hit)
-        self._responses.add(base, weights * arena.is_target)
+        self._responses.add(*self._arena.majorant(response))
 
     def _test_groups(self, node: Subtree, elements: Integers, hunt: Hunt) -> None:
         """One response that survives many last hits at once saves pricing each of them."""

@@ -6,6 +6,8 @@ step. Splitting each step among its set's members gives a linear bound; the spli
 that no member stands out.
 """
 
+from typing import Any
+
 import numpy as np
 
 from stockade.core.arrays import Floats, totals
@@ -20,6 +22,7 @@ from stockade.pricing.hunt import Hunt
 _ROUNDS = 10
 # Splits are single precision.
 _SAFETY = 1 + 1e-5
+_SINGLE_RANGE = 1e-18
 
 
 class Prefixes:
@@ -67,7 +70,8 @@ def _balanced(members: Shares, steps: Floats, count: int, needed: float) -> Floa
     if count == 1 or not steps.size:
         return members @ steps
     scale = steps.max()
-    sizes, pull = (steps / scale).astype(np.float32), np.ones(len(members), np.float32)
+    kind: Any = np.float32 if steps.min() > _SINGLE_RANGE * scale else np.float64
+    sizes, pull = (steps / scale).astype(kind), np.ones(len(members), kind)
     best, least = pull, np.inf
     for _ in range(_ROUNDS):
         load = pull * (members @ (sizes / (pull @ members)))

@@ -1,6 +1,6 @@
 """A plan's objective against an adversary: the mean over attack sizes of the worst attack."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from math import inf, isfinite
@@ -12,13 +12,23 @@ from stockade.core.cut import Cut
 from stockade.core.minorant import linear_cut, shortfall_of, unpacked
 from stockade.core.structure import is_monotone, is_uncapacitated
 from stockade.jobs.disruptions import pack
-from stockade.jobs.messages import Adversary, Choice, Finding, PriceStep, Step, StepAnswer
+from stockade.jobs.messages import (
+    Adversary,
+    AttackStep,
+    Choice,
+    DescribeStep,
+    Finding,
+    PriceStep,
+    Step,
+    StepAnswer,
+)
 from stockade.model.threat import Attack, AttackSize
 from stockade.search.assessors.attack_proof import AttackProof
 from stockade.search.assessors.base import Assessor, Hints, Probe
 from stockade.search.case import Case
-from stockade.search.pool import BARRIER, Part
+from stockade.search.pool import Part
 from stockade.search.records import TIE, Record
+from stockade.search.row import BARRIER
 
 
 def adversaries(attack: Attack) -> list[tuple[float, Adversary]]:
@@ -47,6 +57,7 @@ class _Progress:
 class AttackAssessor(Assessor):
     def __init__(self, case: Case, attack: Attack) -> None:
         self._case, self.linear = case, case.linear
+        self.floor = case.least_total
         self._sizes = [(case.disruption_weight * odds, each) for odds, each in adversaries(attack)]
         # Where no hit helps the defender, the bounds need not make up an exact number of hits.
         exact = attack.exact and not is_monotone(case.problem)
@@ -137,8 +148,30 @@ class AttackAssessor(Assessor):
                 proof.advance(case.dispatcher, limit, partial(on_answer, size), paused)
         self._update(record)
 
+    def reprice(self, record: Record) -> Record:
+        case, plan, base = self._case, record.plan, self._case.space.total(self.linear, record.plan)
+        if not record.findings:
+            return Record(plan)
+        pairs = list(zip(self._sizes, record.findings, strict=True))
+        costs = [self._price_afresh(plan, adversary, finding) for (_, adversary), finding in pairs]
+        if case.normal_weight:
+            normal = case.describe(plan, DescribeStep(normal=True))
+            costs.append(Finding(lower=float(normal.lower[0]), upper=float(normal.upper[0])))
+        lower, upper = (base + sum(self._weighted(costs, side)) for side in ("lower", "upper"))
+        return Record(plan, lower, upper)
+
+    def _price_afresh(self, plan: Choice, adversary: Adversary, finding: Finding) -> Finding:
+        if adversary.success_probability == 1:
+            answer = self._case.describe(plan, DescribeStep(finding=finding, loss=adversary.loss))
+            return Finding(lower=float(answer.lower[0]), upper=float(answer.upper[0]))
+        attack = AttackStep(adversary=replace(adversary, exact=False), starts=(finding,))
+        return self._case.second_opinion.ask([Step(plan=plan, attack=attack)])[0].findings[0]
+
     def _terms(self, progress: _Progress, side: str) -> list[float]:
-        costs = [getattr(each, side) for each in (*progress.proofs, progress.normal)]
+        return self._weighted([*progress.proofs, progress.normal], side)
+
+    def _weighted(self, priced: Sequence[AttackProof | Finding], side: str) -> list[float]:
+        costs = [getattr(each, side) for each in priced]
         return [
             part.weight and part.weight * (inf if cost >= self._case.lost_path else cost)
             for part, cost in zip(self.parts, costs, strict=False)

@@ -37,6 +37,10 @@ class Assessor(ABC):
     linear: Floats
     # Objectives closer than this are equal.
     resolution = 0.0
+    # An objective near 0 is a difference of costs that are at least this large.
+    least_scale = 0.0
+    # No part is ever less, and neither is their sum.
+    floor: float
     # Whether it can price a blend of modes.
     blends = False
     shortfall: Shortfall | None = None
@@ -54,3 +58,7 @@ class Assessor(ABC):
         paused: Callable[[], bool],
     ) -> None:
         """Work on the record until it is proved, reaches `ceiling` or `paused` says so."""
+
+    @abstractmethod
+    def reprice(self, record: Record) -> Record:
+        """Bounds on what the record's objective rests on, from models that did not find it."""

@@ -17,6 +17,7 @@ class ClosedFormAssessor(Assessor):
 
     def __init__(self, case: Case, customers: int, grouped: bool) -> None:
         self._case, self.linear = case, case.linear
+        self.floor = 0.0
         self._mean = MeanStep(
             normal_weight=case.normal_weight,
             disruption_weight=case.disruption_weight,
@@ -42,3 +43,9 @@ class ClosedFormAssessor(Assessor):
     ) -> None:
         probe = self.probe(record, Hints())
         learn(probe.absorb(self._case.dispatcher.ask(probe.steps)))
+
+    def reprice(self, record: Record) -> Record:
+        again = Record(record.plan)
+        probe = self.probe(again, Hints())
+        probe.absorb(self._case.second_opinion.ask(probe.steps))
+        return again

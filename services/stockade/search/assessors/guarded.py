@@ -10,13 +10,13 @@ from stockade.core.cut import Cut
 from stockade.jobs.messages import StepAnswer
 from stockade.search.assessors.base import Assessor, Hints, Probe
 from stockade.search.assessors.scenarios import ScenarioAssessor
-from stockade.search.pool import BARRIER
 from stockade.search.records import Record
+from stockade.search.row import BARRIER
 
 
 class Guarded(Assessor):
     def __init__(self, inner: Assessor, guard: ScenarioAssessor) -> None:
-        self._inner, self._guard = inner, guard
+        self._inner, self._guard, self.floor = inner, guard, inner.floor
         self.parts, self.linear, self.blends = (
             inner.parts,
             inner.linear,
@@ -45,3 +45,6 @@ class Guarded(Assessor):
         paused: Callable[[], bool],
     ) -> None:
         self._inner.prove(record, ceiling, learn, paused)
+
+    def reprice(self, record: Record) -> Record:
+        return self._inner.reprice(record)

@@ -8,13 +8,16 @@ from stockade.core.arrays import Flags, Floats, Integers
 from stockade.core.cut import Cut
 from stockade.core.failures import Scenarios
 from stockade.core.minorant import linear_cut
+from stockade.core.precision import ROUNDING, padded, two_part_sum
+from stockade.core.ranking import beyond
 from stockade.jobs.messages import Choice, StepAnswer
 from stockade.search.assessors.risk import Risk
 from stockade.search.assessors.scenario_cuts import ScenarioCuts
 from stockade.search.case import Case
-from stockade.search.pool import BARRIER, plain_row
+from stockade.search.row import BARRIER, plain_row
 
 _WORST_ROWS = 4
+_FINITE = 1e200
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,10 @@ class PricedScenarios:
         self._ends = (0, -1) if several else (0,)
         # Operating costs, by scenario.
         self.lower, self.upper = lower[selection.kind], upper[selection.kind]
+        remainders = np.zeros(kinds)
+        if answers[0].remainders.size:
+            remainders[priced] = np.concatenate([each.remainders for each in answers])
+        self._remainders = remainders[selection.kind]
 
     @property
     def is_exact(self) -> bool:
@@ -82,9 +89,21 @@ class PricedScenarios:
         real: Floats = np.where(costs >= case.lost_path, np.inf, costs)
         return base + case.disruption_weight * real
 
-    def objective_cuts(self, risk: Risk, groups: int) -> list[Cut]:
-        # Any of the risk's weights give a valid cut, so infinite totals may be made finite.
-        lower = np.minimum(self.totals()[0], 1e200)
+    def components(self) -> tuple[Floats, Floats]:
+        """Lower and upper bounds, in the form of a yardstick's."""
+        case, plan = self._case, self._plan
+        both = np.zeros((2, len(self.lower), 3, 2))
+        both[:, :, 0] = two_part_sum(case.linear[list(plan.items)] * (plan.shares or 1.0))
+        if normal := self._normal:
+            both[:, :, 1, 0] = normal.lower, normal.upper
+            both[:, :, 1, 1] = normal.remainders.sum()
+        if case.disruption_weight:
+            both[:, :, 2, 0], both[:, :, 2, 1] = (self.lower, self.upper), self._remainders
+        return both[0], np.minimum(both[1], _FINITE)
+
+    def objective_cuts(self, risk: Risk, groups: int, excess: Floats) -> list[Cut]:
+        # Any of the risk's weights give a valid cut, so an infinite excess may be made finite.
+        lower = np.minimum(excess, _FINITE)
         if risk.tail:
             weights = risk.weights(lower)
             sums = [(group, np.arange(group, len(lower), groups)) for group in range(groups)]
@@ -96,7 +115,7 @@ class PricedScenarios:
             for part, scenarios in sums:
                 scaled = (weights / risk.scale)[scenarios]
                 constant, by_mode = self._bound(end, scenarios, scaled)
-                constant -= float(scaled @ risk.offset[scenarios])
+                constant -= beyond(float(scaled @ risk.offset[scenarios]), ROUNDING)
                 cuts.append(linear_cut(self._case.modes, constant, by_mode, part))
         return cuts
 
@@ -114,6 +133,8 @@ class PricedScenarios:
                     constant, by_mode = self._cuts.combined(cut, self._hit[scenario], one)
                 else:
                     limit = float(risk.cap[scenario[0]])
+                    # Shares would use up the tolerance too, and then fall foul of it.
+                    limit /= padded(1.0) if case.modes.continuous else 1.0
                     constant, by_mode = self._bound(end, scenario, one)
                 rows.append(linear_cut(case.modes, constant - limit, by_mode, BARRIER))
         return rows

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockade.core.arrays import Floats
+from stockade.core.precision import padded
 from stockade.model.problem import Objective
 
 
 @dataclass(frozen=True)
 class Risk:
-    """The objective is the largest weighted sum of (total - offset) / scale over some weights."""
+    """The objective is the largest weighted sum of excess / scale over some weights.
+
+    A scenario's *excess* is its total less its offset.
+    """
 
     probability: Floats
     offset: Floats
@@ -20,10 +24,10 @@ class Risk:
     # The share of the worst outcomes that is averaged: 1 for the mean, 0 for the very worst.
     tail: float
 
-    def weights(self, totals: Floats) -> Floats:
+    def weights(self, excess: Floats) -> Floats:
         if self.tail == 1:
             return self.probability
-        order = np.argsort(-self.scores(totals), kind="stable")
+        order = np.argsort(-self.scores(excess), kind="stable")
         weights = np.zeros(len(order))
         if not self.tail:
             weights[order[0]] = 1.0
@@ -32,23 +36,25 @@ class Risk:
             weights[order] = np.diff(reached, prepend=0.0) / self.tail
         return weights
 
-    def scores(self, totals: Floats) -> Floats:
-        return (totals - self.offset) / self.scale
+    def scores(self, excess: Floats) -> Floats:
+        return excess / self.scale
 
-    def value(self, totals: Floats) -> float:
-        weights = self.weights(totals)
-        return float(weights[weights > 0] @ self.scores(totals)[weights > 0])
+    def value(self, excess: Floats) -> float:
+        weights = self.weights(excess)
+        return float(weights[weights > 0] @ self.scores(excess)[weights > 0])
 
 
-def risk_of(objective: Objective, probability: Floats, best: Floats | None = None) -> Risk:
-    """`best` is each scenario's least total, for regret."""
+def risk_of(
+    objective: Objective, probability: Floats, best: Floats | None = None, zero: float = 0.0
+) -> Risk:
+    """`best` is each scenario's least total, for regret. A total up to `zero` is rounding."""
     count, cost_cap = len(probability), objective.expected.cost_cap if objective.expected else None
-    cap = np.full(count, np.inf if cost_cap is None else cost_cap * (1 + 1e-9))
+    cap = np.full(count, np.inf if cost_cap is None else padded(cost_cap))
     offset, scale = np.zeros(count) if best is None else best, np.ones(count)
     if objective.regret and objective.regret.relative:
         # Any excess over a best total of 0 is an infinite share of it.
-        cap[offset == 0] = 1e-12 * np.abs(offset).max()
-        scale = np.where(offset == 0, np.abs(offset).max() or 1.0, np.abs(offset))
+        free = np.abs(offset) <= zero
+        cap[free], scale = zero, np.where(free, np.abs(offset).max() or 1.0, np.abs(offset))
     tail = 1 - objective.cvar.level if objective.cvar else 1.0
     return Risk(
         probability, offset, scale, cap, 0.0 if objective.worst_case or objective.regret else tail

@@ -10,33 +10,46 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from stockade.core.arrays import first_largest, hits_of, totals
+from stockade.core.arrays import Floats, first_largest, floats, hits_of, totals
 from stockade.core.cut import Cut
 from stockade.core.failures import Scenarios
 from stockade.jobs.disruptions import pack
 from stockade.jobs.messages import Finding, PriceStep, Step, StepAnswer
 from stockade.search.assessors.base import Assessor, Hints, Probe
 from stockade.search.assessors.priced_scenarios import PricedScenarios, Selection
-from stockade.search.assessors.risk import Risk
+from stockade.search.assessors.risk import risk_of
+from stockade.search.assessors.yardstick import Yardstick
 from stockade.search.case import Case
 from stockade.search.pool import Part
-from stockade.search.records import TIE, Record
+from stockade.search.records import Record
 
 FIRST_LOOK_SCENARIOS = 200
 _GROWTH = 8
 _PER_STEP = 25
 _MOST_GROUPS = 32
+# Shares of a total: the least relative regret that counts, and the most that a cut gives away.
+_FINEST_SHARE = _CUT_NOISE = 1e-12
 
 
 class ScenarioAssessor(Assessor):
-    def __init__(self, case: Case, scenarios: Scenarios, risk: Risk, grouped: bool) -> None:
+    def __init__(
+        self, case: Case, scenarios: Scenarios, grouped: bool, yardstick: Yardstick | None = None
+    ) -> None:
         """`grouped`: the master takes a row for each group of scenarios."""
-        self._case, self._scenarios, self._risk = case, scenarios, risk
+        self._case, self._scenarios, self._yardstick = case, scenarios, yardstick
+        self._weights = floats([1.0, case.normal_weight, case.disruption_weight])
+        self.floor, best, regret = case.least_total, None, case.objective.regret
+        if yardstick:
+            best, self.resolution = yardstick.totals(self._weights), case.resolution
+            self.floor = yardstick.least_excess
+        self._risk = risk = risk_of(case.objective, scenarios.probability, best, self.resolution)
+        if regret and regret.relative:
+            self.resolution = _FINEST_SHARE
+        self.least_scale = 1e7 * self.resolution
         count = len(scenarios.probability)
         self._groups = min(count, _MOST_GROUPS) if grouped and risk.tail == 1 else 1
         self.parts = [Part(1.0)] * self._groups
         self.linear = np.zeros(case.modes.count)
-        self.resolution = 3 * TIE * float(np.abs(risk.offset / risk.scale).max())
         self.blends = case.can_blend
         self._priced: WeakKeyDictionary[Record, int] = WeakKeyDictionary()
 
@@ -57,6 +70,12 @@ class ScenarioAssessor(Assessor):
             if paused():
                 return
 
+    def reprice(self, record: Record) -> Record:
+        again = Record(record.plan)
+        probe = self.look(again, FIRST_LOOK_SCENARIOS, rough=not record.proved)
+        probe.absorb(self._case.second_opinion.ask(probe.steps))
+        return again
+
     def look(self, record: Record, most: int, rough: bool) -> Probe:
         """Price up to `most` scenarios."""
         case, scenarios, plan = self._case, self._scenarios, record.plan
@@ -72,16 +91,19 @@ class ScenarioAssessor(Assessor):
             likelihood[hit[first].sum(axis=1).argmax()] = np.inf
             priced = np.sort(np.argsort(-likelihood, kind="stable")[:most])
         self._priced[record] = most
-        steps = []
+        steps, fine = [], bool(self._yardstick) and (modes.continuous or not plan.shares)
         for start in range(0, len(priced), _PER_STEP):
             chunk = first[priced[start : start + _PER_STEP]]
             hits = [hits_of(np.flatnonzero(hit[scenario])) for scenario in chunk]
             price = PriceStep(
-                disruptions=pack(hits, scenarios.loss[chunk]), rough=rough, want_cuts=True
+                disruptions=pack(hits, scenarios.loss[chunk]),
+                rough=rough,
+                want_cuts=True,
+                want_remainders=fine,
             )
             steps.append(Step(plan=plan, price=price))
         if case.normal_weight:
-            steps.append(case.normal_step(plan, rough))
+            steps.append(case.normal_step(plan, rough, fine))
         return Probe(steps, partial(self._absorb, record, Selection(kind, first, priced), rough))
 
     def _absorb(
@@ -93,15 +115,29 @@ class ScenarioAssessor(Assessor):
         counts = (risk.probability > 0) | (risk.tail == 0) | (risk.cap < np.inf)
         barred = counts & ((lower > risk.cap) | (lower == np.inf))
         exact = len(selection.priced) == len(selection.first) and (found.is_exact or not rough)
-        record.lower = np.inf if barred.any() else max(record.lower, risk.value(lower))
+        least, most = self._excess(found, lower, upper)
+        record.lower = np.inf if barred.any() else max(record.lower, risk.value(least))
         if not barred.any() and (exact or (upper <= risk.cap).all()):
-            record.upper = min(record.upper, risk.value(upper))
+            record.upper = min(record.upper, risk.value(most))
         record.proved = bool(record.proved or exact or barred.any())
         if exact:
             record.totals = upper
+        if self._yardstick:
+            deciding = int(risk.scores(least).argmax())
+            record.noise = _CUT_NOISE * abs(risk.offset[deciding] / risk.scale[deciding])
+            record.components = found.components()[1][deciding]
         worst = first_largest(np.where(barred | ~barred.any(), found.lower, -np.inf))
         hits = hits_of(np.flatnonzero(self._scenarios.hit[worst]))
         record.findings = (
             Finding(hits=hits, lower=float(found.lower[worst]), upper=float(found.upper[worst])),
         )
-        return found.objective_cuts(risk, self._groups) + found.barriers(risk, barred)
+        return found.objective_cuts(risk, self._groups, least) + found.barriers(risk, barred)
+
+    def _excess(
+        self, found: PricedScenarios, lower: Floats, upper: Floats
+    ) -> tuple[Floats, Floats]:
+        if not (yardstick := self._yardstick):
+            return lower, upper
+        least, most = (yardstick.excess(each, self._weights) for each in found.components())
+        most += yardstick.doubt
+        return np.where(lower < np.inf, least, np.inf), np.where(upper < np.inf, most, np.inf)

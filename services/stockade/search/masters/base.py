@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from math import inf
 
 from stockade.jobs.messages import Choice
-from stockade.search.pool import Row
 from stockade.search.records import Goal
+from stockade.search.row import Row
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +27,12 @@ class Master(ABC):
     by_part = False
     # Whether a higher goal costs it nothing.
     restarts_freely = False
-    # No plan that was not taken beats this.
-    bound: float
+    _bound = -inf
+
+    @property
+    def bound(self) -> float:
+        """No plan that was not taken beats this."""
+        return self._bound
 
     @abstractmethod
     def add(self, row: Row) -> None: ...

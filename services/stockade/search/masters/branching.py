@@ -17,8 +17,8 @@ from stockade.core.knapsack import most_that_fit
 from stockade.core.rows import Rows
 from stockade.jobs.messages import Choice
 from stockade.search.masters.base import Master, Proposal
-from stockade.search.pool import BARRIER, Row
 from stockade.search.records import Goal
+from stockade.search.row import BARRIER, Row
 from stockade.search.space import PlanSpace
 
 _PASS_GAPS = (0.3, 0.1, 0.04, 0.015, 0.0)
@@ -53,7 +53,6 @@ class Branching(Master):
         self._pass: float | None = None
         self._pass_goal = Goal()
         self._settled: Goal | None = None
-        self.bound = -np.inf
 
     def add(self, row: Row) -> None:
         (self._barriers if row.part == BARRIER else self._rows).add(-row.constant, -row.by_mode)
@@ -74,7 +73,7 @@ class Branching(Master):
                     return proposal
             if self._parked:
                 break
-            self.bound = max(self.bound, self._pass_goal.strict)
+            self._bound = max(self.bound, self._pass_goal.strict)
             self._settled, self._pass = (self._settled if self._pass else goal), None
         return None
 

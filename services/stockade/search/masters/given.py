@@ -4,8 +4,8 @@ from math import inf
 
 from stockade.jobs.messages import Choice
 from stockade.search.masters.base import Master, Proposal
-from stockade.search.pool import Row
 from stockade.search.records import Goal
+from stockade.search.row import Row
 
 
 class Given(Master):
@@ -14,7 +14,6 @@ class Given(Master):
 
     def __init__(self, plan: Choice) -> None:
         self._plan = plan
-        self.bound = -inf
 
     def add(self, row: Row) -> None:
         """There is nothing to rule out."""
@@ -23,4 +22,4 @@ class Given(Master):
         return Proposal(self._plan, -inf) if self.bound < inf else None
 
     def take(self, proposal: Proposal) -> None:
-        self.bound = inf
+        self._bound = inf

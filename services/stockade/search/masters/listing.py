@@ -5,8 +5,8 @@ import numpy as np
 from stockade.core.arrays import Integers
 from stockade.jobs.messages import Choice
 from stockade.search.masters.base import Master, Proposal
-from stockade.search.pool import BARRIER, Row
 from stockade.search.records import Goal
+from stockade.search.row import BARRIER, Row
 from stockade.search.space import PlanSpace
 
 
@@ -19,7 +19,6 @@ class Listing(Master):
         self._keys, self._items = keys[order], np.ascontiguousarray(plans[order].T)
         self._bounds = np.full(len(plans), -np.inf)
         self._proposed = 0
-        self.bound = -np.inf
 
     def add(self, row: Row) -> None:
         # The padding is a default mode, whose coefficient is 0.
@@ -30,7 +29,7 @@ class Listing(Master):
             np.maximum(self._bounds, values, out=self._bounds)
 
     def propose(self, goal: Goal) -> Proposal | None:
-        self.bound = float(self._bounds.min(initial=np.inf))
+        self._bound = float(self._bounds.min(initial=np.inf))
         if self.bound < goal.strict:
             self._proposed = int(self._bounds.argmin())
         else:

@@ -9,8 +9,8 @@ import numpy as np
 from stockade.jobs.messages import Choice
 from stockade.search.masters.base import Master, Proposal
 from stockade.search.masters.listing import Listing
-from stockade.search.pool import Row
 from stockade.search.records import Goal
+from stockade.search.row import Row
 from stockade.search.space import PlanSpace
 
 
@@ -22,7 +22,6 @@ class Polished(Master):
         self._latest: Proposal | None = None
         self._pricing: set[Proposal] = set()
         self._taken: set[Choice] = set()
-        self.bound = inner.bound
 
     def add(self, row: Row) -> None:
         self._nearby.add(row)
@@ -40,7 +39,7 @@ class Polished(Master):
         if near or self._pricing:
             return near
         proposal = self._inner.propose(goal)
-        self.bound = self._inner.bound
+        self._bound = self._inner.bound
         return proposal
 
     def take(self, proposal: Proposal) -> None:

@@ -8,7 +8,8 @@ from itertools import combinations, islice
 import numpy as np
 
 from stockade.core.arrays import Floats, Hits, first_largest
-from stockade.core.knapsack import most_that_fit, padded
+from stockade.core.knapsack import most_that_fit
+from stockade.core.precision import padded
 from stockade.core.structure import is_monotone
 from stockade.jobs.disruptions import pack
 from stockade.jobs.messages import Adversary, Choice, PriceStep, Step, StepAnswer

@@ -8,7 +8,7 @@ import numpy as np
 
 from stockade.core.arrays import first_largest, hits_of
 from stockade.core.failures import listed_scenarios
-from stockade.jobs.messages import Choice, DescribeStep, Finding, Step, StepAnswer
+from stockade.jobs.messages import Choice, DescribeStep, Finding, StepAnswer
 from stockade.model.outcome import Outcome
 from stockade.model.result import Approximation, Disruption, Result, Termination
 from stockade.search.assessors.attack import adversaries
@@ -17,7 +17,7 @@ from stockade.search.engines import Brief, is_random, over_scenarios
 from stockade.search.questions.setting import figure
 from stockade.search.records import Record
 from stockade.search.session import StoppedError
-from stockade.search.verdict import Verdict, candidate_of, gap_between
+from stockade.search.verdict import ROUNDING_REASON, Verdict, candidate_of, gap_between
 
 _MOST_NAMED = 12
 
@@ -59,13 +59,10 @@ def result_of(case: Case, verdict: Verdict, worst: DescribeStep | None = None) -
 
 def describe(case: Case, plan: Choice, *steps: DescribeStep | None) -> list[StepAnswer | None]:
     """An answer is None where the request stopped before it came."""
-    answers: list[list[StepAnswer]] = [[] for _ in steps]
     with case.session.grace(), suppress(StoppedError):
-        for step, answer in zip(steps, answers, strict=True):
-            case.dispatcher.order([Step(plan=plan, describe=step)] if step else [], answer.extend)
-        case.dispatcher.drain()
+        case.describe_all(plan, [step for step in steps if step])
     case.dispatcher.abandon()
-    return [answer[0] if answer else None for answer in answers]
+    return [case.described(plan, step) if step else None for step in steps]
 
 
 def _attacks(case: Case, record: Record) -> tuple[DescribeStep | None, tuple[Disruption, ...]]:
@@ -75,7 +72,10 @@ def _attacks(case: Case, record: Record) -> tuple[DescribeStep | None, tuple[Dis
     (_, adversary), finding = max(sizes, key=lambda size: size[0][1].budget)
     if not record.proved or case.session.cut_short:
         finding = Finding(hits=finding.hits)
-    worst = DescribeStep(finding=finding, loss=adversary.loss, adversary=adversary)
+    as_found = finding.unique and not adversary.exact
+    worst = DescribeStep(
+        finding=finding, loss=adversary.loss, adversary=None if as_found else adversary
+    )
     if not case.attack.sizes or not record.proved:
         return worst, ()
     normal = case.normal_cost(record.plan) if case.normal_weight else 0.0
@@ -117,7 +117,7 @@ def _chances(case: Case, record: Record) -> tuple[DescribeStep | None, tuple[Dis
 
 def _reason(case: Case, verdict: Verdict, failed: tuple[str, ...]) -> str:
     if verdict.termination == Termination.LIMIT:
-        return case.session.stop_reason or "rounding in the LP solver keeps the bounds apart"
+        return case.session.stop_reason or verdict.reason or ROUNDING_REASON
     if verdict.termination != Termination.INFEASIBLE:
         return case.session.stop_reason if verdict.estimate else ""
     names = ", ".join(failed[:_MOST_NAMED]) + ", …" * (len(failed) > _MOST_NAMED)

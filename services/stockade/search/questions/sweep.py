@@ -14,11 +14,11 @@ from stockade.model.result import Result, SweepPoint, Termination
 from stockade.search.case import Case
 from stockade.search.engines import Brief
 from stockade.search.optimize import optimize
-from stockade.search.pool import BARRIER
 from stockade.search.questions.display import Display
 from stockade.search.questions.solve import explained
+from stockade.search.row import BARRIER
 from stockade.search.session import StoppedError
-from stockade.search.verdict import Verdict, candidate_of
+from stockade.search.verdict import ROUNDING_REASON, Verdict, candidate_of
 
 _MOST_SHARED = 1000
 
@@ -33,7 +33,7 @@ def sweep(case: Case, question: Sweep) -> Result:
     ]
     session, shared = case.session, dict[Hashable, list[Cut]]()
     session.steps_total = len(points)
-    here, verdict = case, Verdict()
+    here, verdict, reason = case, Verdict(), ""
     for index, point in enumerate(points):
         here = case_at(case, point)
         cuts, display = shared.setdefault(_family(here, index), []), Display(here)
@@ -41,6 +41,8 @@ def sweep(case: Case, question: Sweep) -> Result:
         with session.effort(2 * (session.time_limit - session.seconds) / (len(points) - index)):
             usable = [cut for cut in cuts if here.normal_weight or not _is_normal(here, cut)]
             verdict = optimize(here, Brief(f"point {index}", cuts=usable, on_start=display.follow))
+            if verdict.termination == Termination.LIMIT:
+                reason = "time limit" if session.cut_short else verdict.reason or ROUNDING_REASON
         display.finish(verdict)
         fresh = (cut for cut in verdict.cuts if cut.part != BARRIER)
         cuts[:] = list(dict.fromkeys([*cuts, *fresh]))[-_MOST_SHARED:]
@@ -51,7 +53,7 @@ def sweep(case: Case, question: Sweep) -> Result:
         session.report()
     result = replace(explained(here, verdict), frontier=tuple(_with_gains(points, case.sign)))
     if any(point.best.termination == Termination.LIMIT for point in points):
-        reason = session.stop_reason or "time limit"
+        reason = session.stop_reason or reason
         return replace(result, termination=Termination.LIMIT, reason=reason)
     return result
 
