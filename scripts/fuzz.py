@@ -37,6 +37,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1000, help="the first seed")
     parser.add_argument("--only", default="", help="a pattern for combinations, such as ^path/")
     parser.add_argument("--extra", type=int, default=0, help="make lists this much longer")
+    parser.add_argument("--vast", action="store_true", help="draw placeholders up to 1e30")
     parser.add_argument("--output", type=Path, default=Path("build/fuzz"))
     parser.add_argument("--replay", type=Path, metavar="FILE", help="a file that a run wrote")
     parser.add_argument("--cases", action="store_true", help="check the oracle itself instead")
@@ -47,7 +48,7 @@ def main() -> int:
         return _check_oracle()
     if args.replay:
         check, _, seed = args.replay.stem.rpartition("-")
-        agrees = passes(check, Trial(load(args.replay), int(seed)), int(seed))
+        agrees = passes(check, Trial(load(args.replay), int(seed), args.vast), int(seed))
         print("It agrees with the oracle." if agrees else "It is refused by name.")
         return 0
     signal.signal(signal.SIGALRM, _give_up)
@@ -62,10 +63,11 @@ def _fuzz(args: argparse.Namespace) -> int:
         if time.monotonic() > end:
             break
         for check in args.checks or CHECKS:
-            combination, problem = drawn(check, seed, args.extra)
+            combination, problem = drawn(check, seed, args.extra, args.vast)
             if not re.search(args.only, str(combination)):
                 continue
-            verdict = _attempt(check, Trial(problem, seed), seed, _PATIENCE_SECONDS * 4**args.extra)
+            trial = Trial(problem, seed, args.vast)
+            verdict = _attempt(check, trial, seed, _PATIENCE_SECONDS * 4**args.extra)
             if not isinstance(verdict, Exception):
                 tally["agreed" if verdict else "refused"] += 1
                 continue
@@ -73,7 +75,7 @@ def _fuzz(args: argparse.Namespace) -> int:
             if faults[_kind(verdict)] == 1:
                 print(f"\n{check}, seed {seed}, {combination}", flush=True)
                 began = time.monotonic()
-                _report(check, problem, seed, verdict, args.output)
+                _report(check, problem, seed, verdict, args)
                 end += time.monotonic() - began
     print(f"\n{tally['agreed']} agreed, {tally['refused']} refused, {faults.total()} faults")
     for kind, times in faults.most_common():
@@ -102,24 +104,26 @@ def _kind(error: Exception) -> str:
     return type(error).__name__ + ("" if isinstance(error, TimeoutError) else f" at {places}")
 
 
-def _report(check: str, problem: Problem, seed: int, error: Exception, output: Path) -> None:
+def _report(
+    check: str, problem: Problem, seed: int, error: Exception, args: argparse.Namespace
+) -> None:
     end = time.monotonic() + _SHRINKING_SECONDS
     message, question = str(error), ""
 
     def fails(candidate: Problem) -> bool:
         nonlocal message, question
-        trial = Trial(candidate, seed)
+        trial = Trial(candidate, seed, args.vast)
         verdict = time.monotonic() < end and _attempt(check, trial, seed, 1)
         if same := isinstance(verdict, Exception) and _kind(verdict) == _kind(error):
             message, question = str(verdict), str(to_document(trial.last_request))
         return same
 
-    output.mkdir(parents=True, exist_ok=True)
-    path = output / f"{check}-{seed}.json"
+    args.output.mkdir(parents=True, exist_ok=True)
+    path = args.output / f"{check}-{seed}.json"
     path.write_text(format_json(to_document(shrink(problem, fails)), ascii_only=True))
     forced = (f"{name.rpartition('.')[2]}={value}" for name, value in strategies_of(seed).items())
     print(f"  {_kind(error)}: {message}\n  asked {question}\n  forcing {' '.join(forced)}")
-    print(f"  python -m scripts.fuzz --replay {path}", flush=True)
+    print(f"  python -m scripts.fuzz --replay {path}{' --vast' * args.vast}", flush=True)
 
 
 def _check_oracle() -> int:

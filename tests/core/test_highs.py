@@ -1,3 +1,7 @@
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+
+import highspy
 import numpy as np
 import pytest
 
@@ -61,3 +65,49 @@ def test_a_pulse_that_raises_ends_a_milp_in_mid_search():
     model.make_integer(columns)
     with pytest.raises(KeyError):
         model.solve_mip()
+
+
+def dense_lp(pulse, size):
+    random, model = np.random.default_rng(0), Model(pulse)
+    columns = model.add_columns(-random.random(size))
+    entries = np.arange(size)[:, None], columns, random.random((size, size)) + np.eye(size) * 40
+    model.add_rows(size, upper=1.0, entries=entries)
+    return model
+
+
+def test_a_long_lp_is_set_up_at_most_twice(monkeypatch):
+    runs, run = [], highspy.Highs.run
+    monkeypatch.setattr(highspy.Highs, "run", lambda self: runs.append(None) or run(self))
+    assert -30 < dense_lp(lambda: None, 600).solve() < 0
+    assert len(runs) <= 2
+
+
+def test_a_pulse_that_raises_ends_a_long_lp():
+    pulses = count()
+
+    def pulse():
+        if next(pulses) > 3:
+            raise KeyError
+
+    with pytest.raises(KeyError):
+        dense_lp(pulse, 1000).solve()
+
+
+@pytest.mark.parametrize("callers_first", [False, True])
+@pytest.mark.parametrize("threads", [0, 1, 3])
+def test_the_callers_own_highs_works_before_and_after(threads, callers_first):
+    def callers():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", threads)
+        highs.minimize(highs.addVariable(lb=2))
+        return highs.getObjectiveValue()
+
+    def ours():
+        return round(knapsack()[0].solve())
+
+    turns = [callers, ours, callers, ours, callers][not callers_first :]
+    # HiGHS keeps its thread count by thread, so a new one starts clean.
+    with ThreadPoolExecutor(1) as thread:
+        answers = thread.submit(lambda: [turn() for turn in turns]).result()
+    assert answers == [2, -7, 2, -7, 2][not callers_first :]

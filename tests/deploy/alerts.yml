@@ -24,11 +24,12 @@ tests:
       - { series: 'stockade_jobs{state="queued"}', values: 9x40 }
       - { series: 'stockade_jobs_finished_total{state="failed"}', values: 0+1x40 }
       - { series: stockade_dead_letters_total, values: 0+1x40 }
+      - { series: 'stockade_checks_failed_total{check="price"}', values: 0+1x40 }
       - { series: stockade_batches_reissued_total, values: 0+10x40 }
     promql_expr_test:
       - expr: count(ALERTS{alertstate="firing"})
         eval_time: 40m
-        exp_samples: [{ labels: "{}", value: 7 }]
+        exp_samples: [{ labels: "{}", value: 8 }]
 
   - interval: 1m
     input_series: []

@@ -12,6 +12,8 @@ from stockade.model.threat import Attack, AttackSize
 from tests.oracle.choices import all_attacks, all_plans, all_scenarios, fits, independent_hits
 from tests.oracle.conditions import Condition, Hits, Parts, default
 from tests.oracle.network import network_cost
+from tests.oracle.program import Program
+from tests.oracle.rational import ExactProgram, Rational, rational
 from tests.oracle.securing import least_secured_loss
 from tests.oracle.supply import SupplyCosts
 
@@ -23,13 +25,16 @@ class Oracle:
     that is not allowed, or that lets the path be cut, has an infinite loss.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, exact: bool = False) -> None:
+        self.problem = problem = rational(problem) if exact else problem
+        self.exact, self._program = exact, ExactProgram if exact else Program
         self.parts = Parts(problem)
         self.objective = problem.objective or Objective()
         self.attack = problem.threat.attack if problem.threat else None
         self.continuous = bool(problem.protection and problem.protection.continuous)
-        self.supply = SupplyCosts(problem.supply, problem.recovery) if problem.supply else None
+        self.supply = problem.supply and SupplyCosts(
+            problem.supply, problem.recovery, self._program
+        )
         self.sign = -1 if problem.network and problem.network.max_flow else 1
         self.objective_sign = 1 if self.objective.regret else self.sign
         self.plan_loss = cache(self._plan_loss)
@@ -120,14 +125,21 @@ class Oracle:
             closest = bool(self.problem.design and self.problem.design.closest_assignment)
             return self.supply.cost(conditions, redesign=not normal, closest=normal and closest)
         assert self.problem.network
-        return network_cost(self.problem.network, conditions)
+        return network_cost(self._program(), self.problem.network, conditions)
 
     def _least_secured(
         self, scenarios: Sequence[tuple[float, Hits]], objective: Objective, best: Sequence[float]
     ) -> float:
         return min(
             least_secured_loss(
-                self.problem, self.parts, plan, self.sure_loss(plan), scenarios, objective, best
+                self._program(),
+                self.problem,
+                self.parts,
+                plan,
+                self.sure_loss(plan),
+                scenarios,
+                objective,
+                best,
             )
             for plan in self.plans
         )
@@ -144,7 +156,7 @@ def mean(outcomes: Iterable[tuple[float, float]]) -> float:
 def _regret(loss: float, best: float, relative: bool) -> float:
     if loss == math.inf:
         return math.inf
-    if math.isclose(loss, best, rel_tol=1e-11):
+    if loss <= best if isinstance(loss, Rational) else math.isclose(loss, best, rel_tol=1e-11):
         return 0.0
     if not relative:
         return loss - best

@@ -9,11 +9,10 @@ from tests.oracle.conditions import Condition
 from tests.oracle.program import Program, Terms
 
 
-def network_cost(network: Network, conditions: Sequence[Condition]) -> float:
+def network_cost(program: Program, network: Network, conditions: Sequence[Condition]) -> float:
     """A cost, a path's length or, for a max-flow goal, the flow negated."""
     if network.shortest_path:
         return _path_cost(network, network.shortest_path, conditions)
-    program = Program()
     return program.minimize(add_flows(program, network, conditions, {}))
 
 

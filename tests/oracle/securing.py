@@ -12,6 +12,7 @@ from tests.oracle.program import Program, Terms, times
 
 
 def least_secured_loss(
+    program: Program,
     problem: Problem,
     parts: Parts,
     plan: Plan,
@@ -22,7 +23,7 @@ def least_secured_loss(
 ) -> float:
     """The best that securing can do for what `plan` opens, whose totals all hold `constant`."""
     assert problem.network and problem.protection
-    program, bought, spent = Program(), {}, []
+    bought, spent = {}, []
     for node in parts.targets(plan).values():
         if isinstance(node, Node) and node.secure_cost is not None and node.capacity:
             bought[node.id] = program.variable(typical_flow(problem.network), high=node.capacity)

@@ -32,8 +32,8 @@ def kilometres(one: Location | None, other: Location | None) -> float:
 class SupplyCosts:
     """A place is a facility or, after them, a backup site."""
 
-    def __init__(self, supply: Supply, recovery: Recovery | None) -> None:
-        self._supply, self._recovery = supply, recovery
+    def __init__(self, supply: Supply, recovery: Recovery | None, program: type[Program]) -> None:
+        self._supply, self._recovery, self._program = supply, recovery, program
         self._period_cost = cache(self.period_cost)
         per_km = supply.cost_per_km or 0.0
         self.distances = [
@@ -83,7 +83,7 @@ class SupplyCosts:
         congestion, total = self._supply.congestion, sum(demand)
         knots = [{0.0, min(units, total)} for units in capacity]
         while True:
-            program = Program()
+            program = self._program()
             cost, loads, lost = self._serve(program, demand, len(capacity), nearest_of, kept or {})
             for load, units in zip(loads, capacity, strict=True):
                 program.require(load, high=min(units, total))
@@ -138,7 +138,7 @@ class SupplyCosts:
         return cost, loads, lost
 
     def _redesigned_cost(self, recovery: Recovery, conditions: Sequence[Condition]) -> float:
-        program, facilities = Program(), self._supply.facilities
+        program, facilities = self._program(), self._supply.facilities
         demand = self.demand(0)
         places = len(facilities) + len(recovery.backup_sites)
         cost, loads, _ = self._serve(program, demand, places, None, {})

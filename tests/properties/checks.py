@@ -12,9 +12,10 @@ from tests.properties import papers, solving, studies
 from tests.properties.dice import Dice
 from tests.properties.draws import COMBINATIONS, Combination, draw
 from tests.properties.judge import require
+from tests.properties.placeholders import with_placeholders
 from tests.properties.strategies import forced_strategies
 from tests.properties.systems import SUPPLY_KINDS
-from tests.properties.trial import Trial
+from tests.properties.trial import Trial, UnprovedError
 
 
 class Check(NamedTuple):
@@ -64,20 +65,27 @@ def combinations_for(check: str) -> list[Combination]:
     return Random(check).sample(suited, len(suited))
 
 
-def drawn(check: str, seed: int, extra: int = 0) -> tuple[Combination, Problem]:
-    """Consecutive seeds go through all the combinations that suit the check."""
+def drawn(check: str, seed: int, extra: int = 0, vast: bool = False) -> tuple[Combination, Problem]:
+    """Consecutive seeds go through all the combinations that suit the check.
+
+    A `vast` problem holds placeholders, and needs the exact oracle.
+    """
     suited = combinations_for(check)
     combination = suited[seed % len(suited)]
-    return combination, draw(combination, Dice(seed, extra))
+    dice = Dice(seed, extra, vast)
+    problem = draw(combination, dice)
+    return combination, with_placeholders(problem, dice) if vast else problem
 
 
 def passes(check: str, trial: Trial, seed: int) -> bool:
-    """True if the product agrees with the oracle, and False if it refuses by name."""
+    """True if the product agrees with the oracle, and False if it says why it cannot."""
     try:
         with forced_strategies(seed):
             if faults := validate_problem(trial.problem):
                 raise InvalidInputError(faults)
             CHECKS[check].run(trial)
+    except UnprovedError:
+        return False
     except InvalidInputError as error:
         require(all("is refused with" in each.message for each in error.violations), str(error))
         return False

@@ -20,11 +20,13 @@ class Risk(TypedDict):
 class Dice(Random):
     """One problem's numbers share a style and units. `extra` makes its lists longer."""
 
-    def __init__(self, seed: int, extra: int = 0) -> None:
+    def __init__(self, seed: int, extra: int = 0, cents: bool = False) -> None:
         super().__init__(seed)
         self.extra = extra
         self.style = self.choice(_STYLES)
         self.price_unit, self.quantity_unit = self.choice(_UNITS)
+        if cents:
+            self.price_unit, self.quantity_unit = self.choice((0.01, 1.0)), 1.0
         self.sum_unit = self.price_unit * self.quantity_unit
         self.attack_costs = False
 

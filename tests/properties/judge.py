@@ -1,6 +1,7 @@
 """Holds plans and values against the oracle's."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 
 from stockade.model.network import Node
@@ -13,6 +14,7 @@ from tests.oracle.network import typical_flow
 # The default gap, with room for the rounding of both solvers.
 RELATIVE = 3e-6
 _NOISE = 1e-9
+_ROUNDING = 1e-15
 
 
 def require(holds: object, fault: str) -> None:
@@ -33,16 +35,24 @@ def is_near(value: float, truth: float, floor: float) -> bool:
     return math.isclose(value, truth, rel_tol=RELATIVE, abs_tol=floor)
 
 
+def _least_positive(values: Iterable[float]) -> float:
+    return min((value for value in values if 0 < value < math.inf), default=0.0)
+
+
 class Judge(Oracle):
     @cached_property
     def floor(self) -> float:
         """What counts as zero in a total."""
+        # A placeholder must not excuse an error.
+        gather = _least_positive if self.exact else sum
         if self.supply:
             prices = zip(self.supply.demand(0), self.supply.lost_sale_costs, strict=True)
-            return _NOISE * sum(units * price for units, price in prices)
+            lanes = [price for row in self.supply.unit_costs for price in row] * self.exact
+            demand = sum(self.supply.demand(0))
+            return _NOISE * gather([*(u * p for u, p in prices), *(demand * p for p in lanes)])
         assert self.problem.network
         network = self.problem.network
-        price = 1.0 if network.max_flow else sum(arc.unit_cost for arc in network.arcs)
+        price = 1.0 if network.max_flow else gather(arc.unit_cost for arc in network.arcs)
         return _NOISE * price * (1.0 if network.shortest_path else typical_flow(network))
 
     @cached_property
@@ -52,7 +62,7 @@ class Judge(Oracle):
             return self.floor
         if self.objective.regret.relative:
             return RELATIVE
-        return self.floor + RELATIVE * max(
+        return self.floor + (_ROUNDING if self.exact else RELATIVE) * max(
             (abs(best) for best in self.best_losses if best < math.inf), default=0.0
         )
 

@@ -103,7 +103,7 @@ def check_sweep(trial: Trial) -> None:
     require(len(frontier) == math.prod(len(axis) or 1 for axis in axes), "a point is missing")
     for point in frontier:
         label = f"the point at {point.budget}, {point.attacks}, {point.normal_weight}"
-        Judge(_problem_at(problem, point)).check_optimum(point.best, label)
+        Judge(_problem_at(problem, point), trial.judge.exact).check_optimum(point.best, label)
 
 
 def _problem_at(problem: Problem, point: SweepPoint) -> Problem:

@@ -34,3 +34,20 @@ def test_every_combination_without_a_meaning_is_refused_by_name():
             violations = validate_problem(draw(combination, Dice(seed)))
             assert violations, combination
             assert all("is refused with" in each.message for each in violations), combination
+
+
+@pytest.mark.parametrize(
+    ("check", "batch"),
+    [("solve", batch) for batch in range(8)]
+    + [(check, 0) for check in ("evaluate", "fail", "rank", "alternatives", "sweep", "stop")],
+)
+def test_placeholders_beside_cents_agree_with_exact_arithmetic(check, batch):
+    agreed = 0
+    for seed in range(batch * DRAWS_PER_TEST, (batch + 1) * DRAWS_PER_TEST):
+        combination, problem = drawn(check, seed, vast=True)
+        try:
+            agreed += passes(check, Trial(problem, seed, exact=True), seed)
+        except Exception as error:
+            error.add_note(f"check {check}, seed {seed}, {combination}, with --vast")
+            raise
+    assert agreed >= 0.5 * DRAWS_PER_TEST

@@ -8,26 +8,40 @@ from stockade.model.request import Request
 from stockade.model.result import Result
 from stockade.search.control import Control
 from stockade.search.run import run
+from stockade.search.verdict import ROUNDING_REASON
+from tests.oracle.exhaustive import Oracle
 from tests.properties.dice import Dice
 from tests.properties.executor import ShuffledExecutor
-from tests.properties.judge import Judge
+from tests.properties.judge import Judge, require
+
+
+class UnprovedError(Exception):
+    """The product said that rounding stands in the way of a proof."""
 
 
 class Trial:
-    def __init__(self, problem: Problem, seed: int) -> None:
+    def __init__(self, problem: Problem, seed: int, exact: bool = False) -> None:
         self.problem = problem
         self.dice = Dice(seed)
-        self.judge = Judge(problem)
+        self.judge = Judge(problem, exact)
         self.last_request = Request()
 
     def ask(self, question: Request | None = None, control: Control | None = None) -> Result:
         """Raises InvalidInputError if the question is refused."""
         self.last_request = question or Request()
         executor = ShuffledExecutor(self.problem, self.dice.getrandbits(32))
-        return run(replace(self.last_request, problem=self.problem), executor, control or Control())
+        request = replace(self.last_request, problem=self.problem)
+        result = run(request, executor, control or Control())
+        repairs = [warning for warning in result.warnings if "last check" in warning]
+        require(not repairs, f"an engine erred: {repairs}")
+        if self.judge.exact and result.reason == ROUNDING_REASON:
+            if not (request.evaluate or request.rank or request.sweep):
+                self.judge.check_bounds(result.objective, result.bound, result.plan)
+            raise UnprovedError
+        return result
 
     def any_plan(self) -> Plan:
-        plan = self.dice.choice(self.judge.plans)
+        plan = self.dice.choice(Oracle(self.problem).plans)
         protection, network = self.problem.protection, self.problem.network
         if not (protection and protection.continuous and network):
             return plan
