@@ -1,20 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RUNS := .venv/.runs
 READY := .venv/.ready
 
 .PHONY: setup demo test check format proto release-protos lock cluster reproduce bench soak scale-out
 
 setup: $(READY)
 
-$(READY): pyproject.toml requirements-dev.lock
+# What running needs. As a constraint, the lock installs no development tool.
+$(RUNS): pyproject.toml requirements-dev.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Stockade needs Python 3.11 or later. Try: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements-dev.lock
-	$(BIN)/pip install --quiet --no-deps --editable .
+	$(BIN)/pip install --quiet --constraint requirements-dev.lock --editable .
 	$(BIN)/python -m compileall -q services
 	touch $@
 
-demo: $(READY)
+$(READY): $(RUNS)
+	$(BIN)/pip install --quiet --requirement requirements-dev.lock
+	touch $@
+
+demo: $(RUNS)
 	$(BIN)/stockade solve example:us-cities
 
 test: $(READY)

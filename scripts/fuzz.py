@@ -21,10 +21,10 @@ from stockade.files.loading import load
 from stockade.model.problem import Problem
 from tests.cases import CASES
 from tests.oracle.exhaustive import Oracle
-from tests.properties.checks import CHECKS, drawn, passes
-from tests.properties.shrinking import shrink
-from tests.properties.strategies import strategies_of
-from tests.properties.trial import Trial
+from tests.solver.properties.checks import CHECKS, drawn, passes
+from tests.solver.properties.shrinking import shrink
+from tests.solver.properties.strategies import tuning_of
+from tests.solver.properties.trial import Trial
 
 _PATIENCE_SECONDS = 15
 _SHRINKING_SECONDS = 10
@@ -48,7 +48,7 @@ def main() -> int:
         return _check_oracle()
     if args.replay:
         check, _, seed = args.replay.stem.rpartition("-")
-        agrees = passes(check, Trial(load(args.replay), int(seed), args.vast), int(seed))
+        agrees = passes(check, Trial(load(args.replay), int(seed), args.vast))
         print("It agrees with the oracle." if agrees else "It is refused by name.")
         return 0
     signal.signal(signal.SIGALRM, _give_up)
@@ -67,7 +67,7 @@ def _fuzz(args: argparse.Namespace) -> int:
             if not re.search(args.only, str(combination)):
                 continue
             trial = Trial(problem, seed, args.vast)
-            verdict = _attempt(check, trial, seed, _PATIENCE_SECONDS * 4**args.extra)
+            verdict = _attempt(check, trial, _PATIENCE_SECONDS * 4**args.extra)
             if not isinstance(verdict, Exception):
                 tally["agreed" if verdict else "refused"] += 1
                 continue
@@ -83,10 +83,10 @@ def _fuzz(args: argparse.Namespace) -> int:
     return 1 if faults else 0
 
 
-def _attempt(check: str, trial: Trial, seed: int, patience: int) -> bool | Exception:
+def _attempt(check: str, trial: Trial, patience: int) -> bool | Exception:
     signal.alarm(patience)
     try:
-        return passes(check, trial, seed)
+        return passes(check, trial)
     except Exception as error:
         return error
     finally:
@@ -113,7 +113,7 @@ def _report(
     def fails(candidate: Problem) -> bool:
         nonlocal message, question
         trial = Trial(candidate, seed, args.vast)
-        verdict = time.monotonic() < end and _attempt(check, trial, seed, 1)
+        verdict = time.monotonic() < end and _attempt(check, trial, 1)
         if same := isinstance(verdict, Exception) and _kind(verdict) == _kind(error):
             message, question = str(verdict), str(to_document(trial.last_request))
         return same
@@ -121,8 +121,7 @@ def _report(
     args.output.mkdir(parents=True, exist_ok=True)
     path = args.output / f"{check}-{seed}.json"
     path.write_text(format_json(to_document(shrink(problem, fails)), ascii_only=True))
-    forced = (f"{name.rpartition('.')[2]}={value}" for name, value in strategies_of(seed).items())
-    print(f"  {_kind(error)}: {message}\n  asked {question}\n  forcing {' '.join(forced)}")
+    print(f"  {_kind(error)}: {message}\n  asked {question}\n  with {tuning_of(seed)}")
     print(f"  python -m scripts.fuzz --replay {path}{' --vast' * args.vast}", flush=True)
 
 

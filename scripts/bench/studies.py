@@ -13,7 +13,7 @@ from scripts.bench.problems import (
 )
 from scripts.markdown import print_heading, print_row
 from stockade import Local, Termination, load_example
-from tests.properties.coverage import SITES, Truth, Verdict, failing_sites_problem
+from tests.solver.properties.coverage import SITES, Truth, Verdict, failing_sites_problem
 
 _COVERAGE_SEEDS = 200
 

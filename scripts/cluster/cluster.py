@@ -13,7 +13,7 @@ from typing import Any, Self
 from prometheus_client.parser import text_string_to_metric_families
 
 from scripts.cluster.process import Process, free_port, wait_for
-from stockade.client import Client
+from stockade.api.client import Client
 
 STOCKADE = (sys.executable, "-m", "stockade")
 # A proxy in the environment cannot reach loopback.
@@ -87,10 +87,10 @@ class Cluster:
         self.coordinators.append(Service([*STOCKADE, "coordinator", *flags], log, settings, ports))
         return self.coordinators[-1]
 
-    def add_worker(self, *flags: str | Path) -> Service:
+    def add_worker(self, *flags: str | Path, command: Sequence[str] = STOCKADE) -> Service:
         log = self.folder / f"worker-{len(self.workers) + 1}.log"
         settings = self._settings(STOCKADE_COORDINATOR=self.server)
-        self.workers.append(Service([*STOCKADE, "worker", *flags], log, settings))
+        self.workers.append(Service([*command, "worker", *flags], log, settings))
         return self.workers[-1]
 
     def wait_ready(self) -> None:

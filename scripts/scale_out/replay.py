@@ -13,15 +13,15 @@ from functools import partial
 
 from scripts.cluster.process import wait_for
 from scripts.scale_out.simulation import Recorded
-from stockade.broker.link import Link
-from stockade.broker.topology import Topology
-from stockade.broker.url import parse_broker
-from stockade.coordinator.dispatch.dispatcher import Dispatcher
-from stockade.coordinator.dispatch.executor import QueueExecutor
-from stockade.serving.logs import configure_logs
+from stockade.service.coordinator.dispatch.dispatcher import Dispatcher
+from stockade.service.coordinator.dispatch.executor import QueueExecutor
+from stockade.service.queue.broker import Broker
+from stockade.service.queue.topology import Topology
+from stockade.service.queue.url import parse_broker
+from stockade.service.rpc.codec import to_proto
+from stockade.service.server.logs import configure_logs
+from stockade.service.worker.consumer import Consumer
 from stockade.v1 import batch_pb2
-from stockade.wire.codec import to_proto
-from stockade.worker.consumer import Consumer
 
 # The problem hash that asks for answers without the recorded wait.
 _AT_ONCE = "at once"
@@ -37,24 +37,24 @@ class Rate:
 
 def _serve(url: str, topology: Topology, connections: int, script: _Script) -> None:
     def answer(
-        link: Link, problem_hash: str, task: batch_pb2.Task, _: threading.Event
+        broker: Broker, problem_hash: str, task: batch_pb2.Task, _: threading.Event
     ) -> Future[batch_pb2.Answer]:
         data, seconds = script[task.SerializeToString()]
         future: Future[batch_pb2.Answer] = Future()
         finish = partial(future.set_result, batch_pb2.Answer.FromString(data))
-        link.later(0 if problem_hash == _AT_ONCE else seconds, finish)
+        broker.later(0 if problem_hash == _AT_ONCE else seconds, finish)
         return future
 
     configure_logs("error", "text")
     for _ in range(connections):
-        link = Link(parse_broker(url), topology, "replay")
-        Consumer(link, partial(answer, link)).start()
+        broker = Broker(parse_broker(url), topology, "replay")
+        Consumer(broker, partial(answer, broker)).start()
     threading.Event().wait()
 
 
 class Replay:
     def __init__(self, dispatcher: Dispatcher, recording: list[Recorded]) -> None:
-        self._dispatcher, self._tasks = dispatcher, [entry.task for entry in recording]
+        self._dispatcher, self._tasks = dispatcher, [entry.batch for entry in recording]
 
     def measure(self, in_flight: int, seconds: float, *, at_once: bool) -> Rate:
         executor = QueueExecutor(self._dispatcher, "replay", _AT_ONCE if at_once else "")
@@ -73,7 +73,7 @@ class Replay:
 def replaying(url: str, connections: int, recording: list[Recorded]) -> Iterator[Replay]:
     """The consumers share one other process, so this one's processor time is the coordinator's."""
     script = {
-        to_proto(entry.task, batch_pb2.Task).SerializeToString(): (
+        to_proto(entry.batch, batch_pb2.Task).SerializeToString(): (
             to_proto(entry.answer, batch_pb2.Answer).SerializeToString(),
             entry.seconds,
         )
@@ -84,7 +84,7 @@ def replaying(url: str, connections: int, recording: list[Recorded]) -> Iterator
         target=_serve, args=(url, topology, connections, script), daemon=True
     )
     configure_logs("error", "text")
-    dispatcher = Dispatcher(Link(parse_broker(url), topology, "replay"), max_attempts=3)
+    dispatcher = Dispatcher(Broker(parse_broker(url), topology, "replay"), max_attempts=3)
     consumers.start()
     dispatcher.start()
     try:
@@ -92,4 +92,4 @@ def replaying(url: str, connections: int, recording: list[Recorded]) -> Iterator
         yield Replay(dispatcher, recording)
     finally:
         consumers.kill()
-        dispatcher.link.close()
+        dispatcher.broker.close()

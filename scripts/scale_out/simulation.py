@@ -1,4 +1,4 @@
-"""The real search and real tasks, run one after another against the clock of a large cluster.
+"""The real search and real batches, run one after another against the clock of a large cluster.
 
 Each simulated worker has its own runner, so cold models, lost cache hits and wasted work all count.
 """
@@ -6,16 +6,14 @@ Each simulated worker has its own runner, so cold models, lost cache hits and wa
 import itertools
 import time
 from dataclasses import dataclass
-from unittest import mock
 
-from stockade.execution.runner import Runner
-from stockade.jobs.messages import Answer, Task
 from stockade.model.problem import Problem
 from stockade.model.request import Request
 from stockade.model.result import Result
-from stockade.search import session
-from stockade.search.control import Control
-from stockade.search.run import run
+from stockade.solver.batches.control import Control
+from stockade.solver.batches.messages import Answer, Batch
+from stockade.solver.questions.run import run
+from stockade.solver.workers.runner import Runner
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ class Overheads:
 
 @dataclass(frozen=True)
 class Recorded:
-    task: Task
+    batch: Batch
     answer: Answer
     seconds: float
 
@@ -54,17 +52,17 @@ class SimulatedCluster:
     def monotonic(self) -> float:
         return time.thread_time() + self._offset + self.waited
 
-    def submit(self, task: Task) -> int:
+    def submit(self, batch: Batch) -> int:
         # As in the broker, the worker that has waited longest is next.
         worker = min(self._workers, key=lambda worker: worker.free_at)
         began = time.thread_time()
-        answer = worker.runner.run("", lambda: self._problem, task, lambda: False)
+        answer = worker.runner.run("", lambda: self._problem, batch, lambda: False)
         seconds = time.thread_time() - began
         self._offset += self._overheads.coordinator - seconds
         one_way, ticket = self._overheads.round_trip / 2, next(self._tickets)
         worker.free_at = max(worker.free_at, self.monotonic() + one_way) + seconds
         self._due[ticket] = (worker.free_at + one_way, answer)
-        self.recording.append(Recorded(task, answer, seconds))
+        self.recording.append(Recorded(batch, answer, seconds))
         return ticket
 
     def collect(self, timeout: float) -> list[tuple[int, Answer]]:
@@ -84,6 +82,4 @@ def simulate(
     request: Request, workers: int, overheads: Overheads
 ) -> tuple[Result, SimulatedCluster]:
     cluster = SimulatedCluster(request.problem, workers, overheads)
-    # The search paces itself by its session's clock.
-    with mock.patch.object(session, "time", cluster):
-        return run(request, cluster, Control()), cluster
+    return run(request, cluster, Control(clock=cluster.monotonic)), cluster

@@ -6,7 +6,7 @@ The names in `__all__` are the public interface; docs/python.md describes them.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from stockade.local import Local
+from stockade.api.local import Local
 from stockade.model.errors import InvalidInputError, StockadeError
 from stockade.model.location import Location
 from stockade.model.network import Arc, Commodity, MaxFlow, Network, Node, ShortestPath
@@ -26,16 +26,17 @@ from stockade.model.request import Progress
 from stockade.model.result import Result, Termination
 from stockade.model.supply import BackupSite, Congestion, Customer, Facility, Recovery, Supply
 from stockade.model.threat import Attack, AttackSize, RandomFailures, Scenario, ScenarioSet, Threat
+from stockade.model.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
-    from stockade.client import Client, Job, JobState, ServerError
+    from stockade.api.client import Client, Job, JobState, ServerError
     from stockade.examples import load_example
     from stockade.files.loading import load
     from stockade.files.results import read_result, write_result
     from stockade.files.writing import write_problem
     from stockade.report.page import write_report
 
-__version__ = "0.1.0"
+__version__ = _VERSION
 
 # fmt: off
 __all__ = [  # noqa: RUF022
@@ -64,10 +65,10 @@ compare = _here.compare
 
 # Every process imports this package, so what brings a library with it waits for its first use.
 _LAZY = {
-    "Client": "stockade.client",
-    "Job": "stockade.client",
-    "JobState": "stockade.client",
-    "ServerError": "stockade.client",
+    "Client": "stockade.api.client",
+    "Job": "stockade.api.client",
+    "JobState": "stockade.api.client",
+    "ServerError": "stockade.api.client",
     "load": "stockade.files.loading",
     "load_example": "stockade.examples",
     "read_result": "stockade.files.results",

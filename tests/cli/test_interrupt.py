@@ -13,8 +13,8 @@ from contextlib import contextmanager
 import pytest
 
 from stockade import evaluate, read_result, write_problem
+from stockade.api.interrupts import stop_on_interrupt
 from stockade.examples.scattered import scattered_problem
-from stockade.interrupts import stop_on_interrupt
 
 
 @contextmanager

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 import yaml
 
-from stockade.broker.topology import Topology
 from stockade.cli import serving
 from stockade.cli.main import build_parser
+from stockade.service.queue.topology import Topology
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
 TOOLS = Path(sys.executable).parent
@@ -49,16 +49,16 @@ def test_prometheus_accepts_its_files_and_the_alerts_fire():
 
 
 def assert_starts(role, environment, secrets, monkeypatch):
-    """Every variable is a flag, and the role accepts its doors."""
+    """Every variable is a flag, and the role accepts its endpoints."""
     for name, value in environment.items():
         local = secrets / Path(value).name
         monkeypatch.setenv(name, str(local) if "/secrets/" in value else value)
     args = build_parser(role).parse_args([role])
     for name in environment:
         assert getattr(args, name.removeprefix("STOCKADE_").lower())
-    doors = serving.read_doors(args, getattr(args, "tokens_file", None))
-    getattr(doors, f"check_{role}")()
-    assert doors.metrics.port == 9464
+    endpoints = serving.read_doors(args, getattr(args, "tokens_file", None))
+    getattr(endpoints, f"check_{role}")()
+    assert endpoints.metrics.port == 9464
 
 
 @pytest.fixture

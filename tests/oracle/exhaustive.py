@@ -32,8 +32,10 @@ class Oracle:
         self.objective = problem.objective or Objective()
         self.attack = problem.threat.attack if problem.threat else None
         self.continuous = bool(problem.protection and problem.protection.continuous)
-        self.supply = problem.supply and SupplyCosts(
-            problem.supply, problem.recovery, self._program
+        self.supply = (
+            None
+            if not problem.supply
+            else SupplyCosts(problem.supply, problem.recovery, self._program)
         )
         self.sign = -1 if problem.network and problem.network.max_flow else 1
         self.objective_sign = 1 if self.objective.regret else self.sign

@@ -12,8 +12,8 @@ import stockade
 from scripts.cluster.process import wait_for
 from stockade.examples.scattered import scattered_problem
 from stockade.model.request import Method, Options, Request
+from stockade.service.rpc.codec import to_proto
 from stockade.v1 import request_pb2
-from stockade.wire.codec import to_proto
 
 # One process runs them all, so that they share a broker.
 SERVICE = pytest.mark.xdist_group("service")

@@ -61,8 +61,7 @@ def test_jobs_cancel(stockade, client):
     assert list(client.watch(job.id))[-1].state == "cancelled"
 
 
-def test_an_address_where_nothing_listens_is_explained(capsys, monkeypatch):
-    monkeypatch.setattr("stockade.client.connection._FIRST_CONTACT_SECONDS", 0.3)
+def test_an_address_where_nothing_listens_is_explained(capsys):
     assert main(["jobs", "list", "--server", f"127.0.0.1:{free_port()}"]) == 1
     assert "no coordinator answers at 127.0.0.1" in capsys.readouterr().err
 

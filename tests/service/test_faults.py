@@ -10,11 +10,10 @@ import grpc
 import pika
 import pytest
 
-from scripts.cluster import cluster as cluster_module
 from scripts.cluster.cluster import Cluster
 from scripts.cluster.process import wait_for
 from stockade import StockadeError
-from stockade.broker.topology import Topology
+from stockade.service.queue.topology import Topology
 from stockade.v1 import queue_pb2, worker_pb2, worker_pb2_grpc
 from tests.service.support import (
     SERVICE,
@@ -191,7 +190,7 @@ def test_kill_of_the_coordinator(cluster):
 FRAIL = """
 import os, sys
 from stockade.cli.main import main
-from stockade.worker.problems import ProblemSource
+from stockade.service.worker.problems import ProblemSource
 fetch = ProblemSource.fetch
 def fetch_or_die(*arguments):
     problem = fetch(*arguments)
@@ -201,10 +200,9 @@ sys.exit(main())
 """
 
 
-def test_a_batch_that_kills_workers_fails_only_its_own_job(empty, monkeypatch):
+def test_a_batch_that_kills_workers_fails_only_its_own_job(empty):
     empty.add_coordinator("--max-attempts", "2")
-    monkeypatch.setattr(cluster_module, "STOCKADE", (sys.executable, "-c", FRAIL))
-    worker = empty.add_worker()
+    worker = empty.add_worker(command=(sys.executable, "-c", FRAIL))
     with empty.client() as client, amqp(empty.broker) as channel:
         empty.wait_ready()
         jobs = [client.submit(problem) for problem in (replace(SMALL, name="poison"), SMALL)]

@@ -15,7 +15,7 @@ from grpc_status import rpc_status
 
 import stockade
 from scripts.cluster.process import wait_for
-from stockade.client import JobState, ServerError
+from stockade.api.client import JobState, ServerError
 from stockade.examples.scattered import scattered_problem
 from stockade.model.request import Evaluate, Options
 from stockade.v1 import planner_pb2 as pb

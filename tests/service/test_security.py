@@ -7,9 +7,9 @@ import pytest
 
 from scripts.cluster.cluster import Cluster
 from scripts.cluster.process import wait_for
-from stockade.client import ServerError
+from stockade.api.client import ServerError
+from stockade.service.rpc.channel import bearer
 from stockade.v1 import worker_pb2, worker_pb2_grpc
-from stockade.wire.channel import bearer
 from tests.service.support import SERVICE, SMALL, assert_undisturbed, refused, until_reason
 
 pytestmark = SERVICE

@@ -9,14 +9,13 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from stockade.coordinator.store import leases as leases_module
-from stockade.coordinator.store.catalog import Catalog
-from stockade.coordinator.store.database import Database
-from stockade.coordinator.store.leases import Leases, Status
-from stockade.coordinator.store.tables import Part, State, metadata
 from stockade.model.errors import StockadeError
-from stockade.serving.gate import StatusError
-from stockade.serving.limits import LimitError
+from stockade.service.coordinator.store.catalog import Catalog
+from stockade.service.coordinator.store.database import Database
+from stockade.service.coordinator.store.leases import Leases, Status
+from stockade.service.coordinator.store.tables import Part, State, metadata
+from stockade.service.server.interceptor import StatusError
+from stockade.service.server.limits import LimitError
 from stockade.v1 import planner_pb2, result_pb2
 from tests.service.support import SERVICE, SMALL, message
 
@@ -91,13 +90,12 @@ def test_only_the_latest_lease_can_write(database, catalog):
     assert catalog.get("ann", job_id).job.result == result
 
 
-def test_another_engines_checkpoint_is_not_resumed(database, catalog, monkeypatch):
+def test_another_engines_checkpoint_is_not_resumed(database, catalog):
     add(catalog)
     leases = Leases(database, 60)
     lease = leases.claim([], 1)
     leases.save_checkpoint(lease, b"first")
-    monkeypatch.setattr(leases_module, "ENGINE", "later")
-    assert Part.CHECKPOINT not in leases.load(lease)
+    assert Part.CHECKPOINT not in Leases(database, 60, engine="later").load(lease)
 
 
 def test_owners_take_turns_and_none_takes_all_the_room(database, catalog):

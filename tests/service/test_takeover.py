@@ -7,7 +7,7 @@ import pytest
 from scripts.cluster.cluster import Cluster
 from scripts.cluster.process import wait_for
 from stockade import Client
-from stockade.client import JobState
+from stockade.api.client import JobState
 from tests.service.support import (
     ENDLESS,
     SERVICE,

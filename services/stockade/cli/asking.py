@@ -2,14 +2,14 @@
 
 import argparse
 
+from stockade.api.interrupts import stop_on_interrupt
+from stockade.api.local import Local
+from stockade.api.solver import Solver
 from stockade.cli import output, remote
 from stockade.cli.progress import progress_line
 from stockade.cli.terminal import say
-from stockade.interrupts import stop_on_interrupt
-from stockade.local import Local
 from stockade.model.request import Request
 from stockade.model.result import Result
-from stockade.questions import Questions
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, tree: bool = False) -> None:
@@ -30,6 +30,6 @@ def ask(request: Request, args: argparse.Namespace) -> int:
     return output.deliver(result, args)
 
 
-def _watch(questions: Questions, request: Request) -> Result:
+def _watch(questions: Solver, request: Request) -> Result:
     with stop_on_interrupt() as stop_reason, progress_line() as on_progress:
         return questions.run(request, on_progress, stop_reason)

@@ -4,7 +4,7 @@ import argparse
 import os
 from typing import Any
 
-from stockade.wire.settings import bad_setting
+from stockade.service.rpc.settings import bad_setting
 
 _TRUE, _FALSE = ("1", "true", "yes", "on"), ("", "0", "false", "no", "off")
 

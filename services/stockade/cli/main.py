@@ -7,9 +7,9 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from stockade import __version__
 from stockade.cli.terminal import say
 from stockade.model.errors import InvalidInputError, StockadeError
+from stockade.model.version import VERSION
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -71,7 +71,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
         epilog="Start with: stockade solve example:us-cities",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"stockade {__version__}")
+    parser.add_argument("--version", action="version", version=f"stockade {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in COMMANDS.items():
         command = commands.add_parser(

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from stockade.cli.flags import Flags
 from stockade.cli.terminal import say
 from stockade.model.request import Request
-from stockade.wire.settings import bad_setting, read_token
+from stockade.service.rpc.settings import bad_setting, read_token
 
 if TYPE_CHECKING:
-    from stockade.client import Client
+    from stockade.api.client import Client
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def add_connection(parser: argparse.ArgumentParser, default: str | None) -> None
 
 
 def connect(args: argparse.Namespace) -> "Client":
-    from stockade.client import Client
+    from stockade.api.client import Client
 
     if getattr(args, "request_id", "") and not args.detach:
         raise bad_setting(

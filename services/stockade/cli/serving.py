@@ -3,16 +3,16 @@
 import argparse
 from pathlib import Path
 
-from stockade.broker.link import Link
-from stockade.broker.topology import Topology
-from stockade.broker.url import parse_broker
 from stockade.cli import values
 from stockade.cli.flags import Flags
-from stockade.serving.doors import Doors
-from stockade.serving.limits import Limits
-from stockade.serving.logs import configure_logs
-from stockade.serving.tokens import TokenFile
-from stockade.wire.settings import Address, bad_setting
+from stockade.service.queue.broker import Broker
+from stockade.service.queue.topology import Topology
+from stockade.service.queue.url import parse_broker
+from stockade.service.rpc.settings import Address, bad_setting
+from stockade.service.server.endpoints import Endpoints
+from stockade.service.server.limits import Limits
+from stockade.service.server.logs import configure_logs
+from stockade.service.server.tokens import TokenFile
 
 _LEVELS = ("debug", "info", "warning", "error")
 _FORMATS = ("auto", "json", "text")
@@ -72,9 +72,9 @@ def start_logs(args: argparse.Namespace) -> None:
     configure_logs(args.log_level, args.log_format)
 
 
-def read_doors(args: argparse.Namespace, user_tokens: Path | None = None) -> Doors:
+def read_doors(args: argparse.Namespace, user_tokens: Path | None = None) -> Endpoints:
     workers = args.worker_token_file
-    return Doors(
+    return Endpoints(
         listen=Address.parse(args.listen, "--listen"),
         metrics=Address.parse(args.metrics, "--metrics"),
         cert=args.tls_cert,
@@ -95,6 +95,6 @@ def read_limits(args: argparse.Namespace) -> Limits:
     )
 
 
-def read_link(args: argparse.Namespace, role: str) -> Link:
+def read_connection(args: argparse.Namespace, role: str) -> Broker:
     parameters = parse_broker(args.broker, args.broker_ca, args.broker_cert, args.broker_key)
-    return Link(parameters, Topology(args.namespace), f"{args.namespace} {role}")
+    return Broker(parameters, Topology(args.namespace), f"{args.namespace} {role}")

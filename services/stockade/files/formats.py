@@ -7,11 +7,9 @@ from stockade.files.draft import Draft
 from stockade.files.faults import refusal
 from stockade.files.json_text import parse_json
 from stockade.files.options import ReadOptions
+from stockade.files.suffixes import TABLE_SUFFIXES, YAML_SUFFIXES
 from stockade.files.text import decode, read_bytes
 from stockade.model.errors import Violation
-
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
-YAML_SUFFIXES = (".yaml", ".yml")
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NAMED = {".json": "JSON", ".tntp": "TNTP"} | dict.fromkeys(YAML_SUFFIXES, "YAML")

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from stockade.files.encoding import to_document
 from stockade.files.faults import refusal
-from stockade.files.formats import YAML_SUFFIXES
 from stockade.files.json_text import format_json
 from stockade.files.saving import write_file
+from stockade.files.suffixes import YAML_SUFFIXES
 from stockade.model.problem import Problem
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from stockade.cli import serving, values
 from stockade.cli.flags import Flags
-from stockade.serving.limits import Limits
-from stockade.wire.settings import DEFAULT_COORDINATOR, bad_setting
+from stockade.service.rpc.settings import DEFAULT_COORDINATOR, bad_setting
+from stockade.service.server.limits import Limits
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,22 +29,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from stockade.coordinator.main import serve
-    from stockade.coordinator.store.database import Database
-    from stockade.coordinator.supervisor import Policy
+    from stockade.service.coordinator.main import serve
+    from stockade.service.coordinator.store.database import Database
+    from stockade.service.coordinator.supervisor import Policy
 
     if args.lease_seconds < 1:
         raise bad_setting("--lease-seconds", "must be at least 1")
     if args.keep_hours <= 0:
         raise bad_setting("--keep-hours", "must be above 0, or no result could be fetched")
     serving.start_logs(args)
-    doors = serving.read_doors(args, args.tokens_file)
-    doors.check_coordinator()
+    endpoints = serving.read_doors(args, args.tokens_file)
+    endpoints.check_coordinator()
     asyncio.run(
         serve(
-            doors=doors,
+            endpoints=endpoints,
             limits=replace(serving.read_limits(args), queued_jobs=args.max_queued_jobs),
-            link=serving.read_link(args, "coordinator"),
+            broker=serving.read_connection(args, "coordinator"),
             database=Database(args.store),
             policy=Policy(
                 max_running=args.max_running_jobs,

@@ -5,16 +5,16 @@ from dataclasses import asdict, replace
 from datetime import datetime
 from itertools import islice
 
+from stockade.api.client import Client, Job, JobState
 from stockade.cli import output, remote, values
 from stockade.cli.progress import describe, progress_line
 from stockade.cli.terminal import say
-from stockade.client import Client, Job, JobState
 from stockade.files.encoding import to_document
 from stockade.files.json_text import format_json
 from stockade.report.tables import Table
 from stockade.report.text import table_lines
 from stockade.report.words import duration, printable
-from stockade.wire.settings import DEFAULT_COORDINATOR
+from stockade.service.rpc.settings import DEFAULT_COORDINATOR
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from stockade.cli import serving, values
 from stockade.cli.flags import Flags
-from stockade.wire.channel import Tls, parse_addresses
-from stockade.wire.settings import DEFAULT_COORDINATOR
+from stockade.service.rpc.channel import Tls, parse_addresses
+from stockade.service.rpc.settings import DEFAULT_COORDINATOR
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,23 +23,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from stockade.worker.main import serve
-    from stockade.worker.problems import ProblemSource
+    from stockade.service.worker.main import serve
+    from stockade.service.worker.problems import ProblemSource
 
     serving.start_logs(args)
-    doors = serving.read_doors(args)
-    doors.check_worker()
+    endpoints = serving.read_doors(args)
+    endpoints.check_worker()
     ca, cert, key = args.coordinator_ca, args.coordinator_cert, args.coordinator_key
     problems = ProblemSource(
         parse_addresses(args.coordinator, "--coordinator"),
         Tls(ca, cert, key, "--coordinator") if args.coordinator_tls or ca or cert or key else None,
-        doors.worker_tokens,
+        endpoints.worker_tokens,
     )
     asyncio.run(
         serve(
-            doors=doors,
+            endpoints=endpoints,
             limits=serving.read_limits(args),
-            link=serving.read_link(args, "worker"),
+            broker=serving.read_connection(args, "worker"),
             problems=problems,
             cached_problems=args.cached_problems,
             drain_seconds=args.drain_seconds,

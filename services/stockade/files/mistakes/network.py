@@ -7,11 +7,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from stockade.core.arrays import Floats
 from stockade.files.faults import quoted
 from stockade.files.mistakes.entities import about, slips
 from stockade.model.errors import Violation
 from stockade.model.network import Network
+from stockade.solver.core.arrays import Floats
 
 _NODES, _ARCS = ("network", "nodes"), ("network", "arcs")
 _UNREACHABLE = "is unreachable: no route with any capacity leads there"

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stockade.core.supply import Market, market_of
 from stockade.files.mistakes.entities import about, slips
 from stockade.model.errors import Violation
 from stockade.model.supply import Supply
+from stockade.solver.systems.supply.market import Market, market_of
 
 _FACILITIES, _CUSTOMERS = ("supply", "facilities"), ("supply", "customers")
 _USUAL_SHARE_OF_DEAR_LANES = 0.25

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from stockade.files.decoding import Document
 from stockade.files.faults import and_more, printable, quoted
 from stockade.files.tables.findings import Findings
-from stockade.files.tables.lanes import Costs, Lanes
+from stockade.files.tables.lanes import Costs, FairQueue
 from stockade.files.tables.layout import ENTITIES
 from stockade.model.errors import FieldPath
 
 
-def assign_costs(document: Document, lanes: Lanes, place: str, findings: Findings) -> None:
+def assign_costs(document: Document, lanes: FairQueue, place: str, findings: Findings) -> None:
     supply = document["supply"]
     count = len(supply["facilities"])
     sites = document.get("recovery", {}).get("backup_sites", [])

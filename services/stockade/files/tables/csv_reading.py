@@ -9,8 +9,8 @@ from pathlib import Path
 
 from stockade.files.draft import Draft
 from stockade.files.faults import printable, refusal
-from stockade.files.formats import TABLE_SUFFIXES
 from stockade.files.options import ReadOptions
+from stockade.files.suffixes import TABLE_SUFFIXES
 from stockade.files.tables.cells import key_of
 from stockade.files.tables.findings import Findings
 from stockade.files.tables.header import find_header

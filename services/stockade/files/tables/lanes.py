@@ -20,7 +20,7 @@ _NO_LANE = {"no lane", "Infinity", "inf"}
 
 
 @dataclass(frozen=True)
-class Lanes:
+class FairQueue:
     """`grid[customer][site]` is None where the sheet gives no cost, and NaN for a faulty one."""
 
     grid: Sequence[Costs]
@@ -36,7 +36,7 @@ class LaneReader:
     numbers: NumberReader
     findings: Findings
 
-    def from_rows(self, records: Records) -> Lanes:
+    def from_rows(self, records: Records) -> FairQueue:
         table = records.table
         column = {name: positions[0] for name, positions in records.found.items()}
         customers = self._positions(table, column["customer"], self.customers, "customer")
@@ -62,9 +62,9 @@ class LaneReader:
             record = origin[customer][site]
             return table.sheet.place if record < 0 else table.at(record, column["unit_cost"])
 
-        return Lanes(grid, place_of)
+        return FairQueue(grid, place_of)
 
-    def from_matrix(self, matrix: Matrix, facilities: int) -> Lanes:
+    def from_matrix(self, matrix: Matrix, facilities: int) -> FairQueue:
         table, turned = matrix.table, not matrix.customers_down
         down, across = (self.sites, self.customers) if turned else (self.customers, self.sites)
         found = self._positions(table, matrix.labels, down, "facility" if turned else "customer")
@@ -86,7 +86,7 @@ class LaneReader:
                 table.at(records[row], columns.get(column)) if row in records else table.sheet.place
             )
 
-        return Lanes(lines if turned else list(zip(*lines, strict=True)), place_of)
+        return FairQueue(lines if turned else list(zip(*lines, strict=True)), place_of)
 
     def _account_for(self, matrix: Matrix, listed: dict[int, int], facilities: int) -> None:
         table = matrix.table

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import yaml
 
-from stockade.files.formats import YAML_SUFFIXES
 from stockade.files.loading import complete
 from stockade.files.options import ReadOptions
 from stockade.files.saving import write_file
+from stockade.files.suffixes import YAML_SUFFIXES
 from stockade.files.tables.layout import NOTES
 from stockade.files.tables.output import Page
 from stockade.files.tables.problem_pages import problem_pages

@@ -1,0 +1,1 @@
+"""The Python interface: who answers, and how arguments become the model."""

@@ -1,0 +1,196 @@
+"""The Python client."""
+
+import contextlib
+import logging
+import threading
+import uuid
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+from stockade.api.client.connection import Connection, ServerError
+from stockade.api.client.job import Job, JobState, read_job
+from stockade.api.coercion import coerce
+from stockade.api.solver import Solver
+from stockade.model.errors import InvalidInputError, StockadeError
+from stockade.model.problem import Problem
+from stockade.model.request import Progress, Request
+from stockade.model.result import Result
+from stockade.service.rpc.channel import Tls, parse_addresses
+from stockade.service.rpc.codec import to_proto
+from stockade.service.rpc.settings import DEFAULT_COORDINATOR, bad_setting, check_token
+from stockade.v1 import planner_pb2 as pb
+from stockade.v1 import request_pb2
+
+_POLL_SECONDS = 0.05
+_log = logging.getLogger("stockade")
+
+
+class Client(Solver):
+    """Answers questions on a coordinator. Threads may share one.
+
+    `server` is HOST:PORT, or several with commas if they share a store. `tls=True` trusts the
+    public authorities; `ca` names another, and `cert` and `key` identify the caller. A call is
+    repeated for `reconnect_seconds` while no coordinator answers. `on_notice` hears why a job or
+    call is waiting; by default that is logged as a warning.
+    """
+
+    def __init__(
+        self,
+        server: str = DEFAULT_COORDINATOR,
+        *,
+        token: str | None = None,
+        tls: bool = False,
+        ca: str | Path | None = None,
+        cert: str | Path | None = None,
+        key: str | Path | None = None,
+        reconnect_seconds: float = 600,
+        on_notice: Callable[[str], None] = _log.warning,
+    ) -> None:
+        addresses = parse_addresses(server, "--server")
+        security = Tls(ca, cert, key) if tls or ca or cert or key else None
+        token = check_token(token.strip(), "token") if token else None
+        if token and not security and not all(address.is_loopback for address in addresses):
+            on_notice("the token will cross the network unencrypted; use TLS")
+        self._notify = on_notice
+        self._connection = Connection(addresses, security, token, reconnect_seconds, on_notice)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def run(
+        self,
+        request: Request,
+        on_progress: Callable[[Progress], None] | None = None,
+        stop_reason: Callable[[], str | None] | None = None,
+    ) -> Result:
+        job = self._submit(request, "")
+        with self._cancelling(job.id, stop_reason or (lambda: None)) as reasons:
+            result = self.wait(job.id, on_progress)
+        cancelled = reasons and result.reason == JobState.CANCELLED
+        return replace(result, reason=reasons[0]) if cancelled else result
+
+    def submit(self, problem: Problem | Request, *, request_id: str = "", **options: Any) -> Job:
+        """Start a job and return at once. `options` are those of `solve`.
+
+        Submitting the same `request_id` again gives the same job.
+        """
+        return self._submit(_request(problem, options), request_id)
+
+    def validate(self, problem: Problem | Request, **options: Any) -> None:
+        """Raises what `submit` would raise for this problem, and stores nothing."""
+        request = _request(problem, options)
+        self._send("Validate", request, lambda message: pb.ValidateRequest(request=message))
+
+    def wait(self, job_id: str, on_progress: Callable[[Progress], None] | None = None) -> Result:
+        """The job's result. Raises StockadeError if it ends without one."""
+        reason = ""
+        for job in self.watch(job_id):
+            if job.progress and on_progress:
+                on_progress(job.progress)
+            if job.reason not in ("", reason) and not job.finished:
+                self._notify(job.reason)
+            reason = job.reason
+        if job.result is None:
+            ending = f"failed: {job.reason}" if job.reason else "was cancelled before it started"
+            raise StockadeError(f"job {job.id} {ending}")
+        return job.result
+
+    def watch(self, job_id: str) -> Iterator[Job]:
+        """The job now and after changes, ending with the finished job."""
+        try:
+            for response in self._connection.stream("WatchJob", pb.WatchJobRequest(id=job_id)):
+                yield read_job(response.job)
+        except ServerError as error:
+            if error.code != "UNAVAILABLE":
+                raise
+            advice = f"The job is not lost: stockade jobs watch {job_id}"
+            raise ServerError(error.code, f"{error}\n{advice}") from None
+
+    def get(self, job_id: str) -> Job:
+        return read_job(self._connection.call("GetJob", pb.GetJobRequest(id=job_id)).job)
+
+    def jobs(self, state: JobState | str | None = None) -> Iterator[Job]:
+        """The caller's jobs, newest first and without results."""
+        if state and state not in list(JobState):
+            raise bad_setting("state", f"use one of {', '.join(JobState)}")
+        request = pb.ListJobsRequest(
+            state=pb.JobState.Value(f"JOB_STATE_{(state or 'unspecified').upper()}")
+        )
+        while True:
+            page = self._connection.call("ListJobs", request)
+            yield from map(read_job, page.jobs)
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def cancel(self, job_id: str) -> Job:
+        """Ask the job to stop. `wait` then gives its best plan so far."""
+        return read_job(self._connection.call("CancelJob", pb.CancelJobRequest(id=job_id)).job)
+
+    def delete(self, job_id: str) -> None:
+        """Remove a finished job."""
+        self._connection.call("DeleteJob", pb.DeleteJobRequest(id=job_id))
+
+    def _submit(self, request: Request, request_id: str) -> Job:
+        # With an id, a call that is repeated after a lost response makes no second job.
+        name = request_id or uuid.uuid4().hex
+        response = self._send(
+            "SubmitJob",
+            request,
+            lambda message: pb.SubmitJobRequest(request=message, request_id=name),
+        )
+        return read_job(response.job)
+
+    def _send(
+        self, method: str, request: Request, wrap: Callable[[request_pb2.Request], object]
+    ) -> Any:
+        try:
+            return self._connection.call(method, wrap(to_proto(request, request_pb2.Request)))
+        except (ValueError, TypeError) as error:
+            from stockade.model.validation import validate_request
+
+            # A status holds only the first few faults, and the wire not every Python value.
+            if violations := validate_request(request):
+                raise InvalidInputError(violations) from None
+            if isinstance(error, InvalidInputError):
+                raise
+            raise bad_setting("request", f"cannot be sent: {error}") from None
+
+    @contextlib.contextmanager
+    def _cancelling(
+        self, job_id: str, stop_reason: Callable[[], str | None]
+    ) -> Iterator[list[str]]:
+        """Cancels the job once there is a reason, which is then in the list."""
+        reasons: list[str] = []
+        done = threading.Event()
+
+        def poll() -> None:
+            while not done.wait(_POLL_SECONDS):
+                if reason := stop_reason():
+                    reasons.append(reason)
+                    # The watch reports the same trouble. ValueError is a closed channel.
+                    with contextlib.suppress(ServerError, ValueError):
+                        self.cancel(job_id)
+                    return
+
+        threading.Thread(target=poll, name="cancel", daemon=True).start()
+        try:
+            yield reasons
+        finally:
+            done.set()
+
+
+def _request(problem: Problem | Request, options: dict[str, Any]) -> Request:
+    request = problem if isinstance(problem, Request) else Request(problem=problem)
+    checked: Request = coerce(
+        replace(request, options=replace(request.options, **options)), Request
+    )
+    return checked

@@ -1,0 +1,113 @@
+"""Calls that outlast a restart, moving between the coordinators of one store."""
+
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import grpc
+
+from stockade.model.errors import InvalidInputError, StockadeError
+from stockade.service.rpc import refusals
+from stockade.service.rpc.channel import RETRY_KEY, Tls, bearer, open_channel
+from stockade.service.rpc.settings import Address
+from stockade.v1 import planner_pb2_grpc
+
+Code = grpc.StatusCode
+
+# An address that has never answered is more likely wrong than restarting.
+_FIRST_CONTACT_SECONDS = 3.0
+_PAUSE_SECONDS = 0.1
+# A stream that breaks off can end in any of these.
+_BROKEN = (Code.UNAVAILABLE, Code.CANCELLED, Code.UNKNOWN)
+
+
+class ServerError(StockadeError):
+    """A coordinator refused a call, or cannot be reached. `code` names the gRPC status."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class Connection:
+    def __init__(
+        self,
+        addresses: list[Address],
+        tls: Tls | None,
+        token: str | None,
+        patience: float,
+        notify: Callable[[str], None],
+    ) -> None:
+        self._addresses, self._patience, self._notify = addresses, patience, notify
+        self._channels = [open_channel(address, tls) for address in addresses]
+        self._stubs = [planner_pb2_grpc.PlannerStub(channel) for channel in self._channels]
+        self._metadata = bearer(token)
+        self._current = 0
+        self._has_answered = False
+
+    def close(self) -> None:
+        for channel in self._channels:
+            channel.close()
+
+    def call(self, method: str, request: object) -> Any:
+        failures: list[float] = []
+        while True:
+            index = self._current
+            try:
+                response = getattr(self._stubs[index], method)(request, metadata=self._metadata)
+            except grpc.RpcError as error:
+                self._recover(error, index, failures)
+            else:
+                self._has_answered = True
+                return response
+
+    def stream(self, method: str, request: object) -> Iterator[Any]:
+        """Starts again after a break, so a response may come twice."""
+        failures: list[float] = []
+        while True:
+            index = self._current
+            responses = getattr(self._stubs[index], method)(request, metadata=self._metadata)
+            try:
+                for response in responses:
+                    self._has_answered = True
+                    failures.clear()
+                    yield response
+                return
+            except grpc.RpcError as error:
+                self._recover(error, index, failures)
+            finally:
+                responses.cancel()
+
+    def _recover(self, error: grpc.RpcError, index: int, failures: list[float]) -> None:
+        """Returns when the call is worth making again."""
+        code, details = error.code(), error.details() or ""
+        if code is Code.INVALID_ARGUMENT:
+            raise InvalidInputError(refusals.from_error(error)) from None
+        if code not in _BROKEN:
+            raise ServerError(code.name, _advise(code, details)) from None
+        spoke = RETRY_KEY in refusals.trailers(error)
+        self._has_answered |= spoke
+        failures.append(time.monotonic())
+        patience = self._patience if self._has_answered else _FIRST_CONTACT_SECONDS
+        tried_all = len(failures) >= len(self._stubs)
+        if tried_all and failures[-1] - failures[0] >= min(patience, self._patience):
+            where = ", ".join(map(str, self._addresses))
+            message = (
+                f"no coordinator answers at {where}. Check that one runs there, and that both "
+                f"ends agree on TLS. The last error: {details}"
+            )
+            raise ServerError(Code.UNAVAILABLE.name, details if spoke else message) from None
+        if self._has_answered and len(failures) == 1:
+            self._notify(f"{details if spoke else 'lost the coordinator'}; trying again")
+        self._current = (index + 1) % len(self._stubs)
+        time.sleep(min(_PAUSE_SECONDS * len(failures), 1) if tried_all else 0)
+
+
+def _advise(code: grpc.StatusCode, details: str) -> str:
+    if code is Code.UNAUTHENTICATED:
+        return f"{details}. Give yours with --token-file, or as `token` in Python"
+    if code is Code.UNIMPLEMENTED:
+        return "this address is not a Stockade coordinator"
+    if "larger than max" in details:
+        return f"{details}. Make the request smaller, or raise the server's --max-message-mib"
+    return details

@@ -1,1 +1,0 @@
-"""A problem as arrays, and the small algorithms that searches and workers both use."""

@@ -1,1 +1,0 @@
-"""Runs tasks: in this process, in a pool of processes, or for a worker."""

@@ -1,0 +1,3 @@
+"""The release number, which any layer may read."""
+
+VERSION = "0.1.0"

@@ -1,1 +1,0 @@
-"""Ways to bound and split a subtree of attacks."""

@@ -1,0 +1,1 @@
+"""The coordinator and the workers as servers, and what connects them."""

@@ -1,0 +1,1 @@
+"""From the batches of many searches to the workers and back, through the broker."""

@@ -1,0 +1,209 @@
+"""Publishes batches until each has one answer. All but `fault` runs on the broker's thread."""
+
+import time
+import uuid
+from functools import partial
+
+import structlog
+
+from stockade.model.errors import StockadeError
+from stockade.service.coordinator import metrics
+from stockade.service.coordinator.dispatch.fair_queue import (
+    HOLD_SECONDS,
+    Backlog,
+    FairQueue,
+    PendingBatch,
+)
+from stockade.service.coordinator.dispatch.fleet import Fleet
+from stockade.service.coordinator.dispatch.lost_batches import LossDetector
+from stockade.service.queue.bodies import Body, pack, unpack
+from stockade.service.queue.broker import Broker
+from stockade.service.queue.channel import Channel
+from stockade.v1 import queue_pb2
+
+_TICK_SECONDS = 0.1
+_log = structlog.get_logger()
+
+
+class Dispatcher:
+    def __init__(self, broker: Broker, max_attempts: int) -> None:
+        self.broker, self._max_attempts = broker, max_attempts
+        self.fleet, self._fair_queue, self._detector = Fleet(), FairQueue(), LossDetector()
+        self._name = uuid.uuid4().hex
+        self._channel: Channel | None = None
+        self._unanswered: dict[str, PendingBatch] = {}
+        self._demand, self._demand_sent_at = 0, 0.0
+        self._retry_planned = False
+
+    def start(self) -> None:
+        self.broker.every(_TICK_SECONDS, self._tick)
+        self.broker.start(self)
+
+    def fault(self, backlog: Backlog) -> str:
+        """What the job is waiting for, if anything."""
+        if self.broker.fault:
+            return f"waiting for the broker: {self.broker.fault}"
+        if not self.fleet.size:
+            return "waiting for a worker: none is connected"
+        return backlog.reason
+
+    def submit(self, pending: PendingBatch) -> None:
+        self._unanswered[pending.batch.id] = pending
+        self._fair_queue.add(pending, time.monotonic())
+        self._publish()
+
+    def abandon(self, backlog: Backlog, *, closing: bool = False) -> None:
+        backlog.waiting.clear()
+        flights = [pending for pending in self._unanswered.values() if pending.backlog is backlog]
+        for pending in flights:
+            del self._unanswered[pending.batch.id]
+            self._settle(pending)
+        self._recall([pending for pending in flights if pending.batch.attempt])
+        if closing:
+            self._fair_queue.remove(backlog)
+        self._publish()
+
+    def on_open(self, channel: Channel) -> None:
+        def ready() -> None:
+            self._channel = channel
+            channel.broadcast(self.broker.topology.workers, pack(queue_pb2.Order(roll_call=True)))
+            self.broker.mark_ready()
+            self._publish()
+
+        channel.on_missing_queue(lambda _: self.broker.reset("a queue was deleted"))
+        channel.open_inbox(self.broker.topology.coordinators, self._receive, ready)
+
+    def on_open_lost(self) -> None:
+        # The replies would go to an inbox that is gone.
+        self._channel = None
+        for pending in self._unanswered.values():
+            self._reissue(pending, pending.batch.attempt, "disconnected")
+
+    def _publish(self) -> None:
+        now = time.monotonic()
+        workers, contested = (
+            self.fleet.share(self._fair_queue.demand(now)),
+            self.fleet.rival_jobs > 0,
+        )
+        while self._channel and (pending := self._fair_queue.take(workers, contested, now)):
+            pending.batch.attempt += 1
+            self._detector.track(pending.batch, now)
+            try:
+                body = pack(pending.batch)
+            except StockadeError as error:
+                self._fail(pending.backlog, str(error))
+                return
+            refused = partial(self._reissue, pending, pending.batch.attempt, "refused", wait=True)
+            self._channel.send(self.broker.topology.batches, body, on_refusal=refused)
+        if self._fair_queue.holding and not self._retry_planned:
+            self._retry_planned = True
+            self.broker.later(HOLD_SECONDS, self._retry)
+
+    def _retry(self) -> None:
+        self._retry_planned = False
+        self._publish()
+
+    def _receive(self, body: Body) -> None:
+        report, now = unpack(body, queue_pb2.Report) or queue_pb2.Report(), time.monotonic()
+        match report.WhichOneof("kind"):
+            case "reply":
+                self._on_reply(report.reply, now)
+            case "heartbeat":
+                self.fleet.note_heartbeat(report.heartbeat, now)
+                self._detector.note_heartbeat(report.heartbeat, now)
+            case "demand" if report.demand.coordinator != self._name:
+                self.fleet.note_demand(report.demand, now)
+            case None:
+                metrics.IGNORED.labels("unreadable").inc()
+        self._publish()
+
+    def _on_reply(self, reply: queue_pb2.BatchReply, now: float) -> None:
+        pending, outcome = self._unanswered.get(reply.batch_id), reply.WhichOneof("outcome")
+        if pending is None or outcome is None:
+            # A duplicate, or late, or about somebody else's batch.
+            metrics.IGNORED.labels("unexpected").inc()
+            return
+        if reply.attempt == pending.batch.attempt:
+            self._detector.sight(reply.batch_id, now)
+        if outcome == "answer":
+            self._accept(pending, reply)
+        elif outcome == "failure":
+            self._fail(pending.backlog, reply.failure)
+        elif outcome == "postponed":
+            pending.backlog.reason = f"waiting for a worker: {reply.postponed}"
+            self._reissue(pending, reply.attempt, "postponed", wait=True)
+        else:
+            pending.fatal_attempts.add(reply.attempt)
+            if len(pending.fatal_attempts) >= self._max_attempts:
+                self._dead_letter(pending)
+            else:
+                self._reissue(pending, reply.attempt, "orphaned")
+
+    def _accept(self, pending: PendingBatch, reply: queue_pb2.BatchReply) -> None:
+        del self._unanswered[reply.batch_id]
+        if not self._settle(pending, reply.seconds) and pending in pending.backlog.waiting:
+            pending.backlog.waiting.remove(pending)
+        if pending.batch.attempt > 1:
+            self._recall([pending])
+        pending.backlog.reason = ""
+        pending.backlog.answers.put((pending.ticket, reply.answer))
+        metrics.BATCHES_ANSWERED.inc()
+
+    def _reissue(
+        self, pending: PendingBatch, attempt: int, cause: str, *, wait: bool = False
+    ) -> None:
+        if attempt != pending.batch.attempt or not self._settle(pending):
+            return
+        metrics.BATCHES_REISSUED.labels(cause).inc()
+        if cause != "postponed":
+            _log.warning("batch reissued", job=pending.backlog.job_id, cause=cause, attempt=attempt)
+
+        def enqueue() -> None:
+            if pending.batch.id in self._unanswered:
+                pending.backlog.waiting.appendleft(pending)
+                self._publish()
+
+        self.broker.later(min(0.02 * attempt**2, 1) if wait else 0, enqueue)
+
+    def _dead_letter(self, pending: PendingBatch) -> None:
+        queue = self.broker.topology.dead_letters
+        if self._channel:
+            self._channel.send(queue, pack(pending.batch), persistent=True)
+        metrics.DEAD_LETTERS.inc()
+        self._fail(
+            pending.backlog,
+            f"{len(pending.fatal_attempts)} workers died while running the same batch, perhaps "
+            f"for lack of memory. The batch is in the queue {queue}",
+        )
+
+    def _fail(self, backlog: Backlog, reason: str) -> None:
+        backlog.answers.put(StockadeError(reason))
+        self.abandon(backlog)
+
+    def _settle(self, pending: PendingBatch, seconds: float | None = None) -> bool:
+        if in_flight := self._detector.drop(pending.batch.id):
+            self._fair_queue.settle(pending, time.monotonic(), seconds)
+        return in_flight
+
+    def _recall(self, flights: list[PendingBatch]) -> None:
+        if flights and self._channel:
+            order = queue_pb2.Order(abandon=[pending.batch.id for pending in flights])
+            self._channel.broadcast(self.broker.topology.workers, pack(order))
+
+    def _tick(self) -> None:
+        now = time.monotonic()
+        self.fleet.forget_silent(now)
+        for batch_id in self._detector.lost(self.fleet.size, now):
+            pending = self._unanswered[batch_id]
+            self._reissue(pending, pending.batch.attempt, "lost")
+        demand = self._fair_queue.demand(now)
+        if self._channel and (
+            demand != self._demand or (demand and now > self._demand_sent_at + 1)
+        ):
+            self._demand, self._demand_sent_at = demand, now
+            report = queue_pb2.Report(demand=queue_pb2.Demand(coordinator=self._name, jobs=demand))
+            self._channel.broadcast(self.broker.topology.coordinators, pack(report))
+        self._publish()
+        metrics.WORKERS.set(self.fleet.size)
+        metrics.BATCHES_IN_FLIGHT.set(self._fair_queue.in_flight)
+        metrics.BATCHES_WAITING.set(self._fair_queue.waiting)

@@ -1,0 +1,1 @@
+"""What the coordinator and the worker share as servers: endpoints, limits, logs and probes."""

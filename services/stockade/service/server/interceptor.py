@@ -1,0 +1,128 @@
+"""What every call passes through: authentication before it, and a status for whatever it raises."""
+
+import asyncio
+import contextlib
+import contextvars
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from typing import Any
+
+import grpc
+import structlog
+from prometheus_client import Counter
+
+from stockade.model.errors import InvalidInputError
+from stockade.service.rpc import refusals
+from stockade.service.rpc.channel import RETRY_KEY
+from stockade.service.server.limits import LimitError
+from stockade.service.server.tokens import TokenFile
+
+Context = grpc.aio.ServicerContext[Any, Any]
+Code = grpc.StatusCode
+
+# The owner of the jobs that the current call may see. Empty without authentication.
+caller: contextvars.ContextVar[str] = contextvars.ContextVar("caller")
+
+_CALLS = Counter("stockade_rpcs", "Finished gRPC calls.", ["method", "code"])
+_log = structlog.get_logger()
+
+
+class StatusError(Exception):
+    """Ends a call with this code and message."""
+
+    def __init__(self, code: grpc.StatusCode, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class UnavailableError(StatusError):
+    """The same call may work later."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(Code.UNAVAILABLE, message)
+
+
+class CallInterceptor(grpc.aio.ServerInterceptor):
+    def __init__(self, services: Mapping[str, TokenFile | None]) -> None:
+        """Services not named here, such as health and reflection, pass untouched."""
+        self._services = services
+
+    async def intercept_service(
+        self, continuation: Callable[[Any], Awaitable[Any]], handler_call_details: Any
+    ) -> Any:
+        handler = await continuation(handler_call_details)
+        service, _, method = handler_call_details.method.lstrip("/").partition("/")
+        if handler is None or service not in self._services:
+            return handler
+        name = None
+        if tokens := self._services[service]:
+            header = dict(handler_call_details.invocation_metadata).get("authorization", "")
+            scheme, _, token = header.partition(" ")
+            name = tokens.owner(token.strip()) if scheme.lower() == "bearer" else None
+            if name is None:
+                reason = "the token is not valid" if header else "this server needs a token"
+                return _refusal(method, reason)
+        return _guarded(handler, method, name)
+
+
+def _refusal(method: str, reason: str) -> Any:
+    async def refuse(_: Any, context: Context) -> None:
+        _log.warning("call refused", method=method, peer=context.peer(), reason=reason)
+        _CALLS.labels(method, Code.UNAUTHENTICATED.name).inc()
+        await context.abort(Code.UNAUTHENTICATED, reason)
+
+    # A streaming handler starts before the request is read, so a stranger costs no memory.
+    return grpc.stream_unary_rpc_method_handler(refuse)
+
+
+def _guarded(handler: Any, method: str, name: str | None) -> Any:
+    async def unary(request: Any, context: Context) -> Any:
+        async with _call(context, method, name):
+            return await handler.unary_unary(request, context)
+
+    async def stream(request: Any, context: Context) -> None:
+        async with (
+            _call(context, method, name),
+            contextlib.aclosing(handler.unary_stream(request, context)) as responses,
+        ):
+            async for response in responses:
+                await context.write(response)
+
+    codecs = (handler.request_deserializer, handler.response_serializer)
+    if handler.response_streaming:
+        return grpc.unary_stream_rpc_method_handler(stream, *codecs)
+    return grpc.unary_unary_rpc_method_handler(unary, *codecs)
+
+
+@contextlib.asynccontextmanager
+async def _call(context: Context, method: str, name: str | None) -> AsyncIterator[None]:
+    caller.set(_certified_name(context) if name is None else name)
+    code, message = Code.OK, ""
+    trailers: tuple[tuple[str, str | bytes], ...] = ()
+    try:
+        yield
+    except InvalidInputError as error:
+        message, details = refusals.to_status(error.violations)
+        code, trailers = Code.INVALID_ARGUMENT, ((refusals.DETAILS_KEY, details),)
+    except LimitError as error:
+        code, message = Code.RESOURCE_EXHAUSTED, str(error)
+    except StatusError as error:
+        code, message = error.code, refusals.shorten(str(error))
+        trailers = ((RETRY_KEY, "1"),) if code == Code.UNAVAILABLE else ()
+    except (asyncio.CancelledError, grpc.aio.InternalError):
+        # The second is what writing to a caller who has left raises.
+        code = Code.CANCELLED
+        raise asyncio.CancelledError from None
+    except Exception:
+        _log.exception("call failed", method=method)
+        code, message = Code.INTERNAL, "internal error; the server's log has the details"
+    finally:
+        _CALLS.labels(method, code.name).inc()
+    if code != Code.OK:
+        await context.abort(code, message, trailers)
+
+
+def _certified_name(context: Context) -> str:
+    """Who the client's certificate says it is. The prefix keeps it apart from token names."""
+    facts = context.auth_context()
+    names = [*facts.get("x509_subject_alternative_name", ()), *facts.get("x509_subject", ())]
+    return f"certificate {names[0].decode(errors='replace')}" if names else ""

@@ -1,0 +1,1 @@
+"""A stateless process that runs batches, from the queue or from a gRPC call."""

@@ -1,0 +1,42 @@
+"""What a bound on attacks offers to the search: it splits a subtree, or rules it out."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from stockade.solver.attacks.incumbent import Incumbent
+from stockade.solver.batches.messages import Subtree
+from stockade.solver.core.arrays import Floats, Integers, floats, hits_of
+
+
+class AttackBound(ABC):
+    @abstractmethod
+    def split(self, node: Subtree, incumbent: Incumbent) -> list[Subtree]:
+        """Subtrees that hold every attack of the node that could pass the threshold and
+        has not been visited. The most promising comes first."""
+
+    def weigh(self, node: Subtree) -> Subtree:
+        """Computes the weights that `split` left as `unweighed`."""
+        return node
+
+
+def children(
+    node: Subtree,
+    order: Integers,
+    bounds: Floats,
+    threshold: float,
+    base: float = np.inf,
+    weights: Floats | None = None,
+) -> list[Subtree]:
+    """Child i hits `order[i]` and spares all that come before it."""
+    elements = order.tolist()
+    return [
+        Subtree(
+            hits=hits_of((*node.hits, elements[index])),
+            spared=node.spared + tuple(elements[:index]),
+            bound=min(node.bound, float(bounds[index])),
+            base=base if weights is None else base + float(weights[elements[index]]),
+            weights=floats() if weights is None else weights,
+        )
+        for index in np.flatnonzero(bounds > threshold).tolist()
+    ]

@@ -1,0 +1,145 @@
+"""The attacker's problem against one plan: its targets, its budget, and the cost of an attack."""
+
+from itertools import combinations
+
+import numpy as np
+
+from stockade.model.outcome import Outcome
+from stockade.solver.batches.messages import Adversary, Choice, Subtree
+from stockade.solver.core.arrays import Floats, Hits, Integers
+from stockade.solver.core.cut import Cut
+from stockade.solver.core.knapsack import most_that_fit
+from stockade.solver.core.minorant import Minorant
+from stockade.solver.core.modes import Modes, Units
+from stockade.solver.core.precision import ROUNDING, padded
+from stockade.solver.core.structure import Structure
+from stockade.solver.core.subproblem import Solution, Subproblem, WorkerContext
+
+
+class Interdiction:
+    def __init__(
+        self,
+        subproblem: Subproblem,
+        modes: Modes,
+        structure: Structure,
+        context: WorkerContext,
+        plan: Choice,
+        adversary: Adversary,
+        count: int,
+    ) -> None:
+        """`count` is how many of the worst attacks are wanted."""
+        self.subproblem, self.adversary, self.context = subproblem, adversary, context
+        self.modes, self.structure = modes, structure
+        self.table = modes.table(adversary.loss)
+        self.plan_modes = modes.of_plan(plan.items)
+        self.intact = self.table.take(self.plan_modes)
+        self.hit = self.table.take(self.plan_modes + modes.count)
+        self.costs, self.budget = modes.attack_cost, padded(adversary.budget)
+        self.is_target = modes.target[self.plan_modes] & (self.costs <= self.budget)
+        costs = self.costs[self.is_target]
+        self.most_hits = most_that_fit(costs, self.budget)
+        dominated = structure.monotone and count == 1
+        # Where no hit helps the defender, a smaller attack may stand for any full one above it.
+        self.exact = adversary.exact and not dominated
+        self.full_only = adversary.exact or (dominated and len(set(costs.tolist())) <= 1)
+
+    def admits(self, hits: Hits) -> bool:
+        return not self.exact or len(hits) == self.most_hits
+
+    def room(self, node: Subtree) -> tuple[Integers, float, int]:
+        """The elements that may still be hit, the budget left and the most hits that it buys."""
+        budget = self.budget - float(self.costs[list(node.hits)].sum())
+        free = self.is_target & (self.costs <= budget)
+        free[list(node.hits + node.spared)] = False
+        elements = np.flatnonzero(free)
+        return elements, budget, most_that_fit(self.costs[elements], budget)
+
+    def state(self, hits: Hits) -> Units:
+        return self.table.take(self.modes.rows(self.plan_modes, hits))
+
+    def estimate(self, hits: Hits) -> Solution:
+        if self.adversary.success_probability == 1:
+            return self.subproblem.estimate(self.state(hits))
+        return self._unsure(hits, exact=False)
+
+    def solve(self, hits: Hits, floor: float = -np.inf, ceiling: float = np.inf) -> Solution:
+        if self.adversary.success_probability == 1:
+            return self.subproblem.solve(self.state(hits), floor, ceiling)
+        found = self._unsure(hits, exact=False)
+        if found.upper <= floor or found.lower >= min(ceiling, found.upper):
+            return found
+        return self._unsure(hits, exact=True)
+
+    def _unsure(self, hits: Hits, exact: bool) -> Solution:
+        solve = self.subproblem.solve if exact else self.subproblem.estimate
+        chance = self.adversary.success_probability
+        if not chance:
+            return _Mean(self, hits, [((), 1.0, solve(self.state(())))])
+        worst = solve(self.state(hits))
+        if worst.lower >= self.structure.cut_off:
+            return worst
+        cases = [(hits, chance ** len(hits), worst)]
+        for size in range(len(hits)):
+            odds = chance**size * (1 - chance) ** (len(hits) - size)
+            cases += [(some, odds, solve(self.state(some))) for some in combinations(hits, size)]
+        return _Mean(self, hits, cases)
+
+    def majorant(self, response: Solution) -> tuple[float, Floats]:
+        """The response's bound on all attacks, raised by what rounding can take from it."""
+        base, weights = response.majorant(self.intact, self.hit)
+        weights = np.where(self.is_target, weights, 0.0)
+        return base + ROUNDING * float(abs(base) - np.minimum(0.0, weights).sum()), weights
+
+    def cuts(self, hits: Hits, solution: Solution) -> list[Cut]:
+        return [each.packed(self.modes, hits) for each in solution.minorants(self.table)]
+
+
+class _Mean(Solution):
+    """The mean over which of an attack's hits succeed."""
+
+    def __init__(
+        self, interdiction: Interdiction, hits: Hits, cases: list[tuple[Hits, float, Solution]]
+    ) -> None:
+        self._interdiction, self._hits, self._cases = interdiction, hits, cases
+        self.lower = sum(odds * each.lower for _, odds, each in cases)
+        self.upper = sum(odds * each.upper for _, odds, each in cases)
+
+    def _success(self, succeeded: Hits) -> Floats:
+        """Each element's chance of being down if attacked, given which of these hits succeeded."""
+        chance = np.full(
+            self._interdiction.modes.size, self._interdiction.adversary.success_probability
+        )
+        chance[list(self._hits)] = 0.0
+        chance[list(succeeded)] = 1.0
+        return chance
+
+    def minorants(self, table: Units) -> list[Minorant]:
+        interdiction, modes = self._interdiction, self._interdiction.modes
+        shortfall = interdiction.structure.shortfall(modes, interdiction.adversary.loss)
+        constant, terms = 0.0, np.zeros((2, modes.count))
+        for succeeded, odds, solution in self._cases:
+            minorant = solution.minorants(table)[-1]
+            if shortfall:
+                minorant = shortfall.separable(
+                    minorant, modes.rows(interdiction.plan_modes, succeeded)
+                )
+            constant += odds * minorant.constant
+            terms += odds * minorant.terms[: modes.count]
+            terms[1] += odds * minorant.gains(modes) * self._success(succeeded)[modes.element]
+        return [Minorant(constant, terms.ravel())]
+
+    def majorant(self, intact: Units, hit: Units) -> tuple[float, Floats]:
+        constant, weights = 0.0, np.zeros(len(intact.element))
+        for succeeded, odds, solution in self._cases:
+            base, extra = solution.majorant(intact, hit)
+            constant += odds * base
+            weights += odds * extra * self._success(succeeded)
+        cut_off = self._interdiction.structure.cut_off
+        if np.isfinite(cut_off) and self._interdiction.adversary.success_probability:
+            # Any chance of losing the path counts in full.
+            weights[self._cases[0][2].majorant(intact, hit)[1] >= cut_off] = cut_off
+        return constant, weights
+
+    def outcome(self) -> Outcome:
+        """What happens if every hit succeeds."""
+        return self._interdiction.subproblem.solve(self._interdiction.state(self._hits)).outcome()

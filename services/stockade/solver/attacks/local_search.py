@@ -1,0 +1,85 @@
+"""A strong attack, quickly and with no proof.
+
+An attack's duals give  cost(S) ≥ constant + Σ_{j ∈ S} gain[j]  for every S. It alternates between
+the best S at those gains and pricing that S, and then tries to swap single hits.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from stockade.solver.attacks.interdiction import Interdiction
+from stockade.solver.batches.messages import Subtree
+from stockade.solver.core.arrays import Floats, Hits, hits_of
+from stockade.solver.core.knapsack import greedy_picks
+from stockade.solver.core.subproblem import Solution
+
+_SWAPS_PER_HIT = 2
+_BETTER = 1e-9
+
+
+class LocalSearch:
+    def __init__(self, interdiction: Interdiction) -> None:
+        self._interdiction = interdiction
+        self._seen: dict[Hits, Solution] = {}
+
+    def run(self, starts: Iterable[Hits], ceiling: float) -> tuple[Hits, Solution]:
+        """It gives up improving an attack that reaches `ceiling`."""
+        best = max(map(self._ascend, starts), key=self._value)
+        while self._value(best) < ceiling:
+            least = self._value(best) + _BETTER * abs(self._value(best))
+            better = next((each for each in self._swaps(best) if self._value(each) > least), None)
+            if better is None:
+                break
+            best = self._ascend(better)
+        return best, self._solution(best)
+
+    def _solution(self, hits: Hits) -> Solution:
+        if hits not in self._seen:
+            self._seen[hits] = self._interdiction.estimate(hits)
+        return self._seen[hits]
+
+    def _value(self, hits: Hits) -> float:
+        return self._solution(hits).lower
+
+    def _ascend(self, start: Hits) -> Hits:
+        """Alternate between pricing an attack and taking the best one at those prices."""
+        interdiction, hits = self._interdiction, self._fill(start)
+        while True:
+            gains = self._solution(hits).minorants(interdiction.table)[0].gains(interdiction.modes)
+            values = np.where(interdiction.is_target, gains[interdiction.plan_modes], -np.inf)
+            picks = greedy_picks(
+                values[None], interdiction.costs, interdiction.budget, interdiction.exact
+            )
+            other = hits_of(np.flatnonzero(picks))
+            if set(other) <= set(hits) and interdiction.structure.monotone:
+                return hits
+            other = self._fill(other)
+            if self._value(other) <= self._value(hits) + _BETTER * abs(self._value(hits)):
+                return hits
+            hits = other
+
+    def _fill(self, hits: Hits) -> Hits:
+        while further := self._promising(hits, (), 1):
+            more = hits_of((*hits, *further))
+            if not self._interdiction.exact and self._value(more) < self._value(hits):
+                break
+            hits = more
+        return hits
+
+    def _promising(self, hits: Hits, spared: Hits, count: int) -> list[int]:
+        interdiction = self._interdiction
+        elements, _, room = interdiction.room(Subtree(hits=hits, spared=spared))
+        if not room:
+            return []
+        harm: Floats = self._solution(hits).harm(interdiction.intact, interdiction.hit)[elements]
+        order = np.argsort(-harm / np.maximum(interdiction.costs[elements], 1e-100), kind="stable")[
+            :count
+        ]
+        return [int(elements[each]) for each in order if interdiction.exact or harm[each] > 0]
+
+    def _swaps(self, hits: Hits) -> Iterator[Hits]:
+        for spared in hits:
+            rest = tuple(each for each in hits if each != spared)
+            for element in self._promising(rest, (spared,), _SWAPS_PER_HIT):
+                yield self._fill(hits_of((*rest, element)))

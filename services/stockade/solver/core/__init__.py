@@ -1,0 +1,1 @@
+"""Arrays, modes, cuts, the covering search and the one HiGHS wrapper."""

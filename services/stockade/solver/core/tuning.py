@@ -1,0 +1,31 @@
+"""The sizes at which one engine or method gives way to another. None changes an answer."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """Tests pass small values, so that small problems reach the engines for large ones."""
+
+    # More plans than this are searched by branching, not listed.
+    listed_plans: int = 70_000
+    pooled_cuts: int = 1024
+    # A master takes a row for each group of scenarios, or of customers.
+    scenario_groups: int = 32
+    customer_groups: int = 200
+    first_look_scenarios: int = 200
+    disruptions_per_step: int = 25
+    steps_per_batch: int = 64
+    subtrees_per_batch: int = 200
+    # Past this many open subtrees the deepest go first, which keeps their number bounded.
+    open_subtrees: int = 20_000
+    slice_seconds: float = 0.25
+    # While workers wait, subtrees come back early to be shared out.
+    sharing_seconds: float = 0.02
+    # A solve whose batches take less than this pays nothing for processes.
+    seconds_before_processes: float = 1.0
+    # The plain assignment MILP is quick where facilities hold more customers than this.
+    customers_per_set: int = 8
+    # A transportation LP starts with each customer's nearest lanes, and sheds some past a limit.
+    nearest_lanes: int = 5
+    lanes_per_row: int = 9

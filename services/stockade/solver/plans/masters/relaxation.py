@@ -1,0 +1,249 @@
+"""The LP relaxation of the Benders master, with bounds that do not rest on the LP solver.
+
+    minimize    linear · x + sum of the parts
+    subject to  part[r] >= constant[r] + slopes[r] · x     for each cut r
+                0 >= constant[r] + slopes[r] · x           for each barrier and limit r
+                one mode for each element
+
+HiGHS only suggests weights y >= 0 on the rows. If those of each part add up to 1, then
+
+    objective >= y · constant + sum over elements of the least (linear + y · slopes)[mode]
+
+whatever they are (Neumaier and Shcherbina 2004). So a solver that is wrong, or fails, gives a weak
+bound and never a false one. Rows are weakened until no entry is vast beside the best plan's
+objective, and the LP holds only those that were lately violated or tight.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stockade.solver.batches.messages import Choice
+from stockade.solver.core.arrays import Flags, Floats, Integers, floats, integers, scale_for, totals
+from stockade.solver.core.highs import Model, SolverError, StopCheck, stack
+from stockade.solver.core.precision import ROUNDING
+from stockade.solver.plans.row import BARRIER, Row
+from stockade.solver.plans.space import PlanSpace
+
+# What the best plan's objective is scaled to, and how many times that an entry may be.
+_SCALED = 2.0**10
+_WHOLE_RANGE, _BLEND_RANGE = 2.0**8, 2.0**18
+_VIOLATED = 1e-7
+_NEW_ROWS = 40
+_IDLE_SOLVES = 30
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """No plan of the node beats `bound`. One that takes a mode does not beat `bound` + `regret`."""
+
+    bound: float
+    # By mode. Both are empty if the LP has no solution.
+    regret: Floats
+    shares: Floats
+
+
+class Relaxation:
+    def __init__(
+        self, space: PlanSpace, linear: Floats, parts: int, floor: float, check_stop: StopCheck
+    ) -> None:
+        """No part is ever below `floor`."""
+        self._space, self._items, self._check_stop = space, space.items, check_stop
+        self._parts, self._floor, self._linear = parts, floor, linear[space.items]
+        self._element = space.modes.element[space.items]
+        self._range = _BLEND_RANGE if space.modes.continuous else _WHOLE_RANGE
+        self.count, self.scale, self.best_plan = 0, 0.0, Choice()
+        self._part = integers()
+        # The constant and then the slopes, by row: as given, and as the LP takes them.
+        self._given = self._tamed = np.zeros((0, 1 + len(space.items)))
+        for row in space.limits():
+            self.add(row)
+
+    def add(self, row: Row) -> None:
+        if self.count == len(self._part):
+            more = (0, 16 + self.count // 2)
+            self._part = np.pad(self._part, more)
+            self._given, self._tamed = (
+                np.pad(m, (more, (0, 0))) for m in (self._given, self._tamed)
+            )
+        self._part[self.count] = row.part
+        self._given[self.count] = np.append(row.constant, row.by_mode[self._items])
+        self.count += 1
+
+    def value(self, weights: Floats) -> float:
+        """What the rows say of a plan, given its weights by mode. Infinite if it is barred."""
+        point, part = np.append(1.0, weights[self._items]), self._part[: self.count]
+        values = self._given[: self.count] @ point
+        if (values[part == BARRIER] > 0).any():
+            return np.inf
+        parts = np.full(self._parts + 1, self._floor)
+        np.maximum.at(parts, part, values)
+        return float(parts[:-1].sum() + self._linear @ point[1:])
+
+    def largest_constant(self) -> float:
+        constants = self._given[: self.count, 0][self._part[: self.count] != BARRIER]
+        return float(np.abs(constants).max(initial=0.0))
+
+    def rescale(self, scale: float) -> None:
+        """Build the LP anew, for objectives of about this size."""
+        self.scale, self._money = scale, scale_for(floats([scale]), _SCALED)
+        self._model = model = Model(self._check_stop)
+        model.set(simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1)
+        self._costs = np.minimum(self._linear * self._money, self._range * _SCALED)
+        self._columns = model.add_columns(self._costs, 1.0)
+        self._least = self._floor * self._money
+        least = max(self._least, -self._range * _SCALED**2)
+        self._part_columns = model.add_columns(np.ones(self._parts), lower=least)
+        self._shared = np.flatnonzero(np.bincount(self._element, minlength=1) > 1)
+        member = np.isin(self._element, self._shared)
+        entries = np.searchsorted(self._shared, self._element[member]), self._columns[member], 1.0
+        self._choices = model.add_rows(len(self._shared), 0.0, 1.0, entries)
+        total = stack((0, self._columns, self._costs), (0, self._part_columns, 1.0))
+        self._total = model.add_rows(1, entries=total)
+        self._by_key, self._tamed_count = False, 0
+        # The rows that the LP holds after its own, their scales, and how long each has been slack.
+        self._held, self._factor, self._idle = integers(), floats(), integers()
+
+    def _tame(self) -> None:
+        """Weakens the new rows. No step raises a row where it is above its floor."""
+        new = slice(self._tamed_count, self.count)
+        rows, barrier = self._given[new].copy(), self._part[new] == BARRIER
+        constant, slopes = rows[:, 0], rows[:, 1:]
+        rows[~barrier] *= self._money
+        least, most = np.where(barrier, 0.0, self._least), self._range * _SCALED
+        if not self._space.modes.continuous:
+            self._soften_losses(rows, ~barrier, most)
+        slopes[~barrier] = np.minimum(slopes[~barrier], most)
+        if not self._space.modes.continuous:
+            # No whole item needs to do more than bring the row down to its floor.
+            reach = np.maximum(0.0, constant + np.maximum(0.0, slopes).sum(axis=1) - least)
+            np.maximum(slopes, -reach[:, None] * (1 + ROUNDING), out=slopes)
+        largest = np.maximum(constant, np.abs(slopes).max(axis=1, initial=1e-280))
+        # A mean of a row and its floor is a row too.
+        kept = np.where(barrier, _SCALED / largest, np.minimum(1.0, 64 * most / largest))
+        rows *= kept[:, None]
+        constant += (1 - kept) * least * (1 + ROUNDING)
+        self._tamed[new], self._tamed_count = rows, self.count
+
+    def _soften_losses(self, rows: Floats, is_cut: Flags, most: float) -> None:
+        """In a cut that is near tight at the best plan, giving up an item need cost only `most`."""
+        taken = np.flatnonzero(np.isin(self._items, self.best_plan.items))
+        tight = is_cut & (np.abs(rows[:, 0] + rows[:, 1 + taken].sum(axis=1)) <= most)
+        for item in taken:
+            excess = np.maximum(0.0, -rows[:, 1 + item] - most) * tight
+            rows[:, 0] -= excess * (1 + ROUNDING)
+            rows[:, 1 + np.flatnonzero(self._element == self._element[item])] += excess[:, None]
+
+    def solve(self, allowed: Flags, enough: float, tied_at: float | None = None) -> Relaxed:
+        """Over the allowed modes, until the bound reaches `enough`.
+
+        With `tied_at`, it bounds the key of the plans whose objective is at most that.
+        """
+        if not np.bincount(self._space.modes.element, allowed).all():
+            return Relaxed(np.inf, floats(), floats())
+        if self._tamed_count < self.count:
+            self._tame()
+        self._restrict(allowed, tied_at)
+        self._drop_idle_rows()
+        while True:
+            try:
+                value = self._model.solve()
+            except SolverError:
+                self.rescale(self.scale)
+                return Relaxed(-np.inf, floats(), floats())
+            if value == np.inf:
+                ray = np.abs(self._model.dual_ray())
+                proved = self._bound(allowed, ray, 0 * self._costs, 0.0, tied_at)[0] > 0
+                return Relaxed(np.inf if proved else -np.inf, floats(), floats())
+            snapshot = self._model.solution()
+            values, money = np.array(snapshot.col_value), 1.0 if self._by_key else self._money
+            if value >= enough * money + _VIOLATED or not self._add_violated_rows(values):
+                break
+        duals = np.maximum(0.0, -np.array(snapshot.row_dual))
+        costs = self._space.keys[self._items] if self._by_key else self._costs
+        bound, regret = self._bound(allowed, duals, costs, float(not self._by_key), tied_at)
+        self._idle = (self._idle + 1) * (duals[self._total[0] + 1 :] == 0)
+        shares = np.zeros(len(allowed))
+        shares[self._items] = np.clip(values[self._columns], 0, allowed[self._items])
+        size = self._space.modes.size
+        shares[:size] = np.maximum(0.0, 1 - totals(self._element, shares[self._items], size))
+        return Relaxed(bound / money, regret / money, shares)
+
+    def _restrict(self, allowed: Flags, tied_at: float | None) -> None:
+        model, usable = self._model, allowed[self._items]
+        needed = usable & ~allowed[self._element] & ~np.isin(self._element, self._shared)
+        model.bound_columns(self._columns, needed, usable)
+        if self._shared.size:
+            model.bound_rows(self._choices, ~allowed[self._shared], 1.0)
+        if (tied_at is not None) != self._by_key:
+            self._by_key = not self._by_key
+            keys = self._space.keys[self._items]
+            model.price_columns(self._columns, keys if self._by_key else self._costs)
+            model.price_columns(self._part_columns, float(not self._by_key))
+            model.bound_rows(self._total, -np.inf, np.inf)
+        if tied_at is not None:
+            model.bound_rows(self._total, -np.inf, tied_at * self._money)
+
+    def _bound(
+        self, allowed: Flags, duals: Floats, costs: Floats, weight: float, tied_at: float | None
+    ) -> tuple[float, Floats]:
+        """On `costs` · x + `weight` × the parts, and what each mode adds to that."""
+        on_total = 0.0 if tied_at is None else float(duals[self._total[0]])
+        weight += on_total
+        rows, weights, unweighed = self._row_weights(duals, weight)
+        constants = [
+            unweighed * self._least,
+            -on_total * (tied_at or 0) * self._money,
+        ]
+        combined, sizes = weights @ self._tamed[rows], weights @ np.abs(self._tamed[rows])
+        combined -= ROUNDING * sizes
+        by_mode = np.zeros(len(allowed))
+        by_mode[self._items] = combined[1:] + (costs + on_total * self._costs) * (1 - ROUNDING)
+        by_mode[~allowed] = np.inf
+        least = by_mode[: self._space.modes.size].copy()
+        np.minimum.at(least, self._element, by_mode[self._items])
+        bound = combined[0] + least.sum() + sum(constants) - ROUNDING * sum(map(abs, constants))
+        return float(bound), by_mode - least[self._space.modes.element]
+
+    def _row_weights(self, duals: Floats, weight: float) -> tuple[Integers, Floats, float]:
+        """Rows and weights, at most `weight` for each part, and the weight left for the floors."""
+        weights = duals[self._total[0] + 1 :] * self._factor
+        rows, weights = self._held[weights > 0], weights[weights > 0]
+        # Barriers count as one more part, whose weights are free.
+        part = self._part[rows] % (self._parts + 1)
+        sums = totals(part, weights, self._parts + 1)[:-1]
+        full = (sums > 0) & (sums >= weight * (1 - 1e-6))
+        correction = np.append(np.where(full, weight, 1) / np.where(full, sums, 1), 1)
+        return rows, weights * correction[part], float((weight - sums[~full]).sum())
+
+    def _add_violated_rows(self, values: Floats) -> bool:
+        part = self._part[: self.count]
+        excess = self._tamed[: self.count] @ np.append(1.0, values[self._columns])
+        excess -= np.append(values[self._part_columns], 0.0)[part]
+        excess[self._held] = 0.0
+        rows = np.flatnonzero(excess > _VIOLATED)
+        if not rows.size:
+            return False
+        rows = rows[np.argsort(-excess[rows], kind="stable")]
+        each_parts_worst = rows[np.unique(part[rows], return_index=True)[1]]
+        self._hold(np.union1d(each_parts_worst, rows[: _NEW_ROWS // self._parts]))
+        return True
+
+    def _hold(self, rows: Integers) -> None:
+        tamed, part = self._tamed[rows], self._part[rows]
+        factor = np.minimum(1.0, 16 * _SCALED / np.abs(tamed[:, 1:]).max(axis=1, initial=1e-9))
+        tamed = tamed * factor[:, None]
+        row, item = np.nonzero(np.abs(tamed[:, 1:]) > 1e-9)
+        cuts = np.flatnonzero(part != BARRIER)
+        on_parts = cuts, self._part_columns[part[cuts]], -factor[cuts]
+        entries = stack((row, item, tamed[row, item + 1]), on_parts)
+        self._model.add_rows(len(rows), upper=-tamed[:, 0], entries=entries)
+        self._held, self._factor = np.append(self._held, rows), np.append(self._factor, factor)
+        self._idle = np.append(self._idle, 0 * rows)
+
+    def _drop_idle_rows(self) -> None:
+        idle = self._idle > _IDLE_SOLVES
+        if idle.sum() > 10 + len(idle) // 4:
+            self._model.delete_rows(self._total[0] + 1 + np.flatnonzero(idle))
+            self._held, self._factor = self._held[~idle], self._factor[~idle]
+            self._idle = self._idle[~idle]

@@ -1,0 +1,193 @@
+"""Which plans are allowed, and what they are called."""
+
+from functools import cached_property
+from math import fsum
+
+import numpy as np
+
+from stockade.model.plan import Plan, Protected, Secured
+from stockade.model.problem import Problem, Protection
+from stockade.solver.batches.messages import Choice
+from stockade.solver.core.arrays import Flags, Floats, Integers, integers, totals
+from stockade.solver.core.modes import Modes
+from stockade.solver.core.precision import padded
+from stockade.solver.core.tuning import Tuning
+from stockade.solver.plans.row import BARRIER, Row, total
+
+_MOST_EXTENSIONS = 20_000_000
+
+
+class PlanSpace:
+    def __init__(
+        self, problem: Problem, modes: Modes, tuning: Tuning, idle: Flags | None = None
+    ) -> None:
+        """`idle` items change nothing, and are left out."""
+        protection = problem.protection or Protection(budget=0.0)
+        self.modes, self._most_listed = modes, tuning.listed_plans
+        self._stated_budget = np.inf if protection.budget is None else protection.budget
+        self.budget = padded(self._stated_budget)
+        self.max_count = modes.size if protection.max_count is None else protection.max_count
+        self.open_count = problem.design.open_count if problem.design else None
+        self.opens: Flags = modes.opened & modes.candidate[modes.element]
+        affordable = (modes.spend <= self.budget) & (self.max_count > 0) | modes.continuous
+        is_item = np.arange(modes.count) >= modes.size
+        is_item &= True if idle is None else ~idle
+        self.items = np.flatnonzero(is_item & (affordable | ~modes.protected))
+        # Among equally good plans the least key wins: less spending, fewer items, earlier ones.
+        position = np.sqrt(np.arange(2, modes.count + 2) / (modes.count + 2))
+        dearest = modes.spend[self.items].max(initial=0.0) or 1.0
+        self.keys: Floats = 100 * modes.spend / dearest + 0.1 * modes.protected + 1 + position / 10
+
+    def key(self, plan: Choice) -> float:
+        return self.total(self.keys, plan)
+
+    total = staticmethod(total)
+
+    def allows(self, plan: Choice) -> bool:
+        modes, weights = self.modes, self.modes.weights(plan.items, plan.shares)
+        return bool(
+            fsum(modes.spend * weights) <= self.budget
+            and (modes.continuous or modes.protected @ weights <= self.max_count)
+            and totals(modes.element, weights, modes.size).max(initial=0.0) <= padded(1.0)
+            and self.open_count in (None, len(self.named(plan).open))
+        )
+
+    def limits(self) -> list[Row]:
+        """The budget and the counts, as barriers."""
+        modes, rows = self.modes, []
+        if self.budget < np.inf:
+            # Shares would spend the tolerance too.
+            budget = self._stated_budget if modes.continuous else self.budget
+            rows.append(Row(BARRIER, -budget, modes.spend))
+        if not modes.continuous:
+            rows.append(Row(BARRIER, -self.max_count, modes.protected.astype(float)))
+        if self.open_count is not None:
+            rows += [
+                Row(BARRIER, -sign * self.open_count, np.where(self.opens, sign, 0.0))
+                for sign in (1.0, -1.0)
+            ]
+        return rows
+
+    def other_than(self, plan: Choice) -> Row:
+        by_mode = np.where(np.isin(np.arange(self.modes.count), plan.items), 1.0, -1.0)
+        return Row(BARRIER, 1.0 - len(plan.items), by_mode)
+
+    def widest(self) -> Choice:
+        """The unprotected plan that opens as much as is allowed, the cheapest first."""
+        items = np.flatnonzero(self.opens & ~self.modes.protected)
+        cheapest = items[np.argsort(self.modes.fixed_cost[items], kind="stable")]
+        return Choice(items=tuple(sorted(cheapest[: self.open_count].tolist())))
+
+    def rounded(self, shares: Floats) -> Choice:
+        """The plan at an LP's solution, given by mode."""
+        modes = self.modes
+        if not modes.continuous:
+            return Choice(items=tuple(self.items[shares[self.items] > 0.5].tolist()))
+        weights = np.zeros(modes.count)
+        running = ~modes.candidate | (shares[: modes.size] < 0.5)
+        for item in self.items[modes.protected[self.items] & running[modes.element[self.items]]]:
+            most = modes.securable(modes.element[item])
+            weights[item] = min(1.0, _ample(shares[item] * most) / most)
+        if (spent := fsum(modes.spend * weights)) > self.budget:
+            weights *= self._stated_budget / spent
+        secured = totals(modes.element, weights, modes.size)[modes.element]
+        weights += (1 - secured) * (self.opens & ~modes.protected & running[modes.element])
+        return choice_of({int(item): float(weights[item]) for item in np.flatnonzero(weights)})
+
+    @cached_property
+    def listed(self) -> Integers | None:
+        """Every plan as a row of items, padded with mode 0. None if there are too many."""
+        modes, items = self.modes, self.items
+        if modes.continuous:
+            return None
+        element, last = modes.element[items], integers([-1])
+        plans, found = np.zeros((1, 0), np.int64), []
+        later = np.append(np.cumsum(modes.candidate[::-1])[::-1], 0)[element + 1]
+        wanted = self.open_count
+        while len(plans):
+            opened = self.opens[plans].sum(axis=1)
+            found.append(plans if wanted is None else plans[opened == wanted])
+            left = self.budget - modes.spend[plans].sum(axis=1)
+            room = modes.protected[plans].sum(axis=1) < self.max_count
+            rich = np.flatnonzero(left >= modes.spend[items].min(initial=np.inf))
+            if len(rich) * len(items) > _MOST_EXTENSIONS:
+                return None
+            fits = (element > last[rich, None]) & (modes.spend[items] <= left[rich, None])
+            fits &= room[rich, None] | ~modes.protected[items]
+            if wanted is not None:
+                after = opened[rich, None] + self.opens[items]
+                fits &= (after <= wanted) & (after + later >= wanted)
+            if sum(map(len, found)) + np.count_nonzero(fits) > self._most_listed:
+                return None
+            parent, item = np.nonzero(fits)
+            plans, last = np.column_stack([plans[rich[parent]], items[item]]), element[item]
+        width = found[-1].shape[1]
+        return np.concatenate(
+            [np.pad(each, ((0, 0), (0, width - each.shape[1]))) for each in found]
+        )
+
+    def neighbours(self, plan: Choice) -> Integers:
+        """The allowed plans that add, drop or swap one item, in the form of `listed`."""
+        modes, size = self.modes, len(plan.items) + 1
+        plans: Integers = np.tile(integers((*plan.items, 0)), (size, len(self.items) + 1, 1))
+        plans[np.arange(size), :, np.arange(size)] = np.append(self.items, 0)
+        plans = np.sort(plans.reshape(-1, size), axis=1)
+        distinct = (np.diff(modes.element[plans], axis=1) > 0) | (plans[:, :-1] == 0)
+        allowed = distinct.all(axis=1) & (modes.spend[plans].sum(axis=1) <= self.budget)
+        allowed &= modes.protected[plans].sum(axis=1) <= self.max_count
+        if self.open_count is not None:
+            allowed &= self.opens[plans].sum(axis=1) == self.open_count
+        return np.compress(allowed, plans, axis=0)
+
+    def named(self, plan: Choice) -> Plan:
+        modes, protect, secured = self.modes, [], []
+        for item, share in zip(plan.items, plan.shares or [1.0] * len(plan.items), strict=True):
+            element = modes.element[item]
+            name, level = modes.ids[element], modes.levels[modes.level[item]]
+            if modes.protected[item] and modes.continuous:
+                units = float(f"{share * modes.securable(element):.15g}")
+                secured.append(Secured(id=name, units=units))
+            elif modes.protected[item]:
+                protect.append(Protected(id=name, level=level.id, cost=float(modes.spend[item])))
+        opened = sorted({modes.element[item] for item in plan.items if self.opens[item]})
+        return Plan(
+            open=tuple(modes.ids[element] for element in opened),
+            protect=tuple(protect),
+            secured=tuple(secured),
+            spent=self.total(modes.spend, plan),
+            fixed_cost=self.total(modes.fixed_cost, plan),
+        )
+
+    def chosen(self, plan: Plan) -> Choice:
+        """The plan has been validated."""
+        modes, shares = self.modes, {}
+        levels = {each.id: each.level for each in plan.protect}
+        units, opened = {each.id: each.units for each in plan.secured}, set(plan.open)
+        named = opened | levels.keys() | units.keys()
+        mentioned = np.array([name in named for name in modes.ids], bool)[modes.element]
+        for item in (modes.size + np.flatnonzero(mentioned[modes.size :])).tolist():
+            element = modes.element[item]
+            name, is_asset, secured = modes.ids[element], element < modes.asset_count, 0.0
+            if is_asset and units.get(name):
+                secured = units[name] / (modes.securable(element) or np.inf)
+            if modes.protected[item]:
+                level = modes.levels[modes.level[item]]
+                shares[item] = secured or float(levels.get(name) in ("", level.id))
+            else:
+                protected = is_asset and name in levels
+                shares[item] = (name in opened and not protected) * max(0.0, 1 - secured)
+        return choice_of({item: share for item, share in shares.items() if share})
+
+    def unprotected(self, plan: Choice) -> Choice:
+        return self.chosen(Plan(open=self.named(plan).open))
+
+
+def _ample(units: float) -> float:
+    """The short decimal that an LP means, or else a hair more: a hair less may lose a sale."""
+    short = float(f"{units:.9g}")
+    return short if abs(short - units) <= 1e-12 * units else units * (1 + 2e-13)
+
+
+def choice_of(shares: dict[int, float]) -> Choice:
+    whole = all(share == 1 for share in shares.values())
+    return Choice(items=tuple(shares), shares=() if whole else tuple(shares.values()))

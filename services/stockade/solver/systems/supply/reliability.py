@@ -1,0 +1,53 @@
+"""The exact mean cost of an uncapacitated system whose facilities fail independently.
+
+A customer pays the step from one facility's cost to the next one's only if that facility and
+all cheaper ones are down:
+
+    mean cost = cheapest + sum over ranks of step * product of failure probabilities up to there
+
+Each product is bounded below by a function that is linear in the plan and exact at a reference
+set of facilities. For a fractional plan, that set is rounded separately for each customer, which
+gives the convex hull where probabilities are equal. Probabilities of 0 and 1 give the classical
+cuts of facility location.
+"""
+
+import numpy as np
+
+from stockade.solver.core.arrays import Floats, Integers, totals
+from stockade.solver.systems.supply.nearest import Nearest
+
+
+class Reliability:
+    def __init__(self, nearest: Nearest, element: Integers) -> None:
+        """`element` gives each mode's facility."""
+        cost = np.minimum(nearest.cost[element], nearest.cost[-1])
+        self._order = np.argsort(cost, axis=0, kind="stable")
+        ranked = np.take_along_axis(cost, self._order, axis=0)
+        self._cheapest = ranked[0] * nearest.demand
+        self._steps = np.diff(ranked, axis=0, append=nearest.cost[-1:]) * nearest.demand
+
+    def bound(self, weights: Floats, failure: Floats, groups: int) -> tuple[Floats, Floats]:
+        """Constants, and coefficients by mode, for each group of customers.
+
+        `weights` are the plan's shares and `failure` the chance of being down, both by mode.
+        """
+        down = failure[self._order]
+        gathered = np.floor(np.cumsum((weights * (failure < 1))[self._order], axis=0) + 1e-9)
+        member = np.diff(gathered, axis=0, prepend=0.0) > 0
+        paid = self._steps * np.cumprod(np.where(member, down, 1.0), axis=0)
+        onward = _from_here_on(paid)
+        # Removing a member raises the product, but by less if the safest facility replaces it.
+        safest = failure.min()
+        odds = np.divide(1 - down, down, out=np.zeros(down.shape), where=down > 0)
+        removal = np.minimum(1 - safest, safest * odds)
+        coefficient = -np.where(member, removal, 1 - down) * onward
+        constant = self._cheapest + onward[0] - (coefficient * member).sum(axis=0)
+        group = np.arange(len(constant)) % groups
+        by_mode = totals(
+            (group * len(failure) + self._order).ravel(), coefficient.ravel(), groups * len(failure)
+        )
+        return totals(group, constant, groups), by_mode.reshape(groups, -1)
+
+
+def _from_here_on(values: Floats) -> Floats:
+    return np.cumsum(values[::-1], axis=0)[::-1]

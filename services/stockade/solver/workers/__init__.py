@@ -1,0 +1,1 @@
+"""What answers a batch, and the executor that does so on this machine."""

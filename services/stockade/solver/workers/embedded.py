@@ -1,0 +1,127 @@
+"""Runs a request on this machine: on one thread at first, and on processes if it takes long."""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from contextlib import closing, suppress
+from itertools import count
+from queue import Empty, SimpleQueue
+
+from stockade.model.problem import Problem
+from stockade.model.request import Request
+from stockade.model.result import Result
+from stockade.solver.batches.control import Control
+from stockade.solver.batches.messages import Answer, Batch
+from stockade.solver.core.tuning import Tuning
+from stockade.solver.questions.run import run
+from stockade.solver.workers.process import ProcessLostError, WorkerProcess, attempt
+from stockade.solver.workers.runner import Runner
+
+_MOST_DEFAULT_WORKERS = 8
+
+
+def run_embedded(request: Request, control: Control, workers: int | None = None) -> Result:
+    with closing(
+        EmbeddedExecutor(request.problem, workers or _default_workers(), control.tuning)
+    ) as executor:
+        return run(request, executor, control)
+
+
+def _default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_DEFAULT_WORKERS)
+
+
+class EmbeddedExecutor:
+    def __init__(self, problem: Problem, workers: int, tuning: Tuning) -> None:
+        self._problem, self._workers, self._tuning = problem, workers, tuning
+        self._busy = 0.0
+        self._pool_in = tuning.seconds_before_processes if workers > 1 else float("inf")
+        self._running_since = float("inf")
+        self._batches: SimpleQueue[tuple[int, int, Batch] | None] = SimpleQueue()
+        self._answers: SimpleQueue[tuple[int, int, Answer | Exception]] = SimpleQueue()
+        self._tickets, self._generation = count(), 0
+        self._processes: list[WorkerProcess] = []
+        self._ready: list[WorkerProcess] = []
+        self._threads: list[threading.Thread] = []
+        self._start(self._serve_here)
+
+    @property
+    def slots(self) -> int:
+        """One batch waits behind each running one, so that no process idles."""
+        return 2 * len(self._ready) or 1
+
+    def submit(self, batch: Batch) -> int:
+        ticket = next(self._tickets)
+        self._batches.put((self._generation, ticket, batch))
+        return ticket
+
+    def collect(self, timeout: float) -> list[tuple[int, Answer]]:
+        if self._pool_in <= self._busy + max(0.0, time.monotonic() - self._running_since):
+            self._start_pool()
+        answers: list[tuple[int, Answer]] = []
+        with suppress(Empty):
+            while True:
+                generation, ticket, answer = self._answers.get(not answers, timeout)
+                if generation == self._generation:
+                    if isinstance(answer, Exception):
+                        raise answer
+                    answers.append((ticket, answer))
+        return answers
+
+    def abandon(self) -> None:
+        self._generation += 1
+        for process in self._ready.copy():
+            process.cancel(self._generation)
+
+    def close(self) -> None:
+        self._generation += 1
+        for process in self._processes:
+            process.close()
+        for _ in range(2 * len(self._threads)):
+            self._batches.put(None)
+        for thread in self._threads:
+            thread.join()
+
+    def _start(self, serve: Callable[..., None], *arguments: WorkerProcess) -> None:
+        self._threads.append(threading.Thread(target=serve, args=arguments, daemon=True))
+        self._threads[-1].start()
+
+    def _start_pool(self) -> None:
+        self._pool_in = float("inf")
+        # Where no process can be started, the thread goes on alone.
+        with suppress(OSError):
+            for _ in range(self._workers):
+                self._processes.append(WorkerProcess())
+                self._start(self._serve_through, self._processes[-1])
+
+    def _serve_here(self) -> None:
+        runner = Runner(self._tuning)
+        while entry := self._batches.get():
+            generation, ticket, batch = entry
+            if self._ready:
+                self._batches.put(entry)
+                return
+            stale = lambda: generation != self._generation  # noqa: B023, E731
+            self._running_since = began = time.monotonic()
+            answer = attempt(runner, self._problem, batch, stale)
+            self._running_since, self._busy = float("inf"), self._busy + time.monotonic() - began
+            self._answers.put((generation, ticket, answer))
+
+    def _serve_through(self, process: WorkerProcess) -> None:
+        entry = None
+        try:
+            process.load(self._problem, self._tuning)
+            self._ready.append(process)
+            while entry := self._batches.get():
+                generation, ticket, batch = entry
+                if generation == self._generation:
+                    self._answers.put((generation, ticket, process.run(generation, batch)))
+        except ProcessLostError:
+            if entry:
+                self._ready.remove(process)
+                self._batches.put(entry)
+                self._serve_here()
+        finally:
+            process.release()

@@ -1,0 +1,51 @@
+"""One problem's warm models on a worker."""
+
+from functools import cached_property
+
+from stockade.solver.attacks.interdiction import Interdiction
+from stockade.solver.attacks.search import AttackSearch
+from stockade.solver.batches.messages import Adversary, Choice
+from stockade.solver.core.arrays import Hits
+from stockade.solver.core.modes import Units
+from stockade.solver.core.subproblem import Subproblem, WorkerContext
+from stockade.solver.systems.base import MeanCost, System
+
+
+class Models:
+    def __init__(self, system: System, tangents: int, context: WorkerContext) -> None:
+        self.system, self.modes, self.tangents, self.context = (
+            system,
+            system.modes,
+            tangents,
+            context,
+        )
+
+    def fresh(self, normal: bool) -> Subproblem:
+        return self.system.subproblem(normal, self.tangents, self.context)
+
+    @cached_property
+    def disrupted(self) -> Subproblem:
+        return self.fresh(normal=False)
+
+    @cached_property
+    def normal(self) -> Subproblem:
+        return self.fresh(normal=True) if self.system.normal_differs else self.disrupted
+
+    @cached_property
+    def mean_cost(self) -> MeanCost:
+        return self.system.mean_cost(self.context)
+
+    def attack_search(
+        self, subproblem: Subproblem, plan: Choice, adversary: Adversary, count: int
+    ) -> AttackSearch:
+        system = self.system
+        interdiction = Interdiction(
+            subproblem, self.modes, system.structure, self.context, plan, adversary, count
+        )
+        return AttackSearch(interdiction, system.attack_bound)
+
+    def state(self, table: Units, plan: Choice, hits: Hits) -> Units:
+        modes = self.modes
+        if plan.shares:
+            return modes.blend(table, modes.weights(plan.items, plan.shares), hits)
+        return table.take(modes.rows(modes.of_plan(plan.items), hits))

@@ -1,0 +1,77 @@
+"""Settings that a server refuses before it opens any port."""
+
+import pytest
+
+from stockade.cli.main import main
+from stockade.model.errors import InvalidInputError
+from stockade.service.server.tokens import TokenFile
+
+TOKEN, OTHER = "0123456789abcdef-first", "0123456789abcdef-second"
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("stockade.cli.serving.configure_logs", lambda *_: None)
+    monkeypatch.setattr(
+        "stockade.service.server.server.Server.start", lambda *_: pytest.fail("started")
+    )
+    (tmp_path / "tokens").write_text(f"# planners\n\nann {TOKEN}\n")
+    (tmp_path / "short").write_text("ann s3cret\n")
+    (tmp_path / "text.db").write_text("not a database, " * 100)
+
+
+@pytest.mark.parametrize(
+    ("command", "code", "words"),
+    [
+        ("coordinator --listen 0.0.0.0:0", 2, "--allow-unauthenticated"),
+        ("worker --listen [::]:0", 2, "--allow-unauthenticated"),
+        ("worker --metrics 0.0.0.0:0", 2, "--allow-open-metrics"),
+        ("coordinator --tokens-file tokens", 2, "--worker-token-file: is needed"),
+        ("coordinator --tokens-file tokens --worker-token-file tokens", 2, "share no token"),
+        ("coordinator --tokens-file short", 2, "line 1: a token needs 16 characters"),
+        ("coordinator --tokens-file s3cret", 2, "--tokens-file: cannot read the file"),
+        ("coordinator --listen 50051", 2, "--listen: must be HOST:PORT"),
+        ("coordinator --broker amqp://me:s3cret/@127.0.0.1", 2, "percent-encoded"),
+        ("coordinator --broker amqp://me:s3cret@127.0.0.1 --broker-ca tokens", 2, "amqps://"),
+        ("coordinator --store mysql://me:s3cret@127.0.0.1/x", 2, "--store: must look like"),
+        ("coordinator --store postgresql://me:a@s3cret@127.0.0.1/x", 2, "%40"),
+        ("coordinator --store sqlite://", 2, "--store: must look like"),
+        ("coordinator --store sqlite:///text.db", 1, "file is not a database"),
+        ("coordinator --namespace a.b", 2, "--namespace"),
+        ("coordinator --keep-hours 0", 2, "--keep-hours"),
+        ("worker --coordinator-ca tokens", 2, "--coordinator-ca: tokens is not in PEM format"),
+        ("worker --log-level loud", 2, "--log-level: must be one of"),
+        ("solve example:us-cities --detach", 2, "--detach: needs --server"),
+    ],
+)
+def test_a_bad_setting_is_named_and_no_secret_is_repeated(command, code, words, capsys):
+    assert main(command.split()) == code
+    said = capsys.readouterr().err
+    assert words in said
+    assert "s3cret" not in said
+
+
+def test_help_does_not_show_a_password_from_the_environment(monkeypatch, capsys):
+    monkeypatch.setenv("STOCKADE_BROKER", "amqp://me:s3cret@127.0.0.1")
+    with pytest.raises(SystemExit):
+        main(["worker", "--help"])
+    said = capsys.readouterr().out
+    assert "--broker" in said
+    assert "s3cret" not in said
+
+
+def test_tokens_follow_their_file_and_outlast_a_broken_one(tmp_path):
+    path = tmp_path / "tokens"
+    file = TokenFile(path, "--tokens-file", reload_seconds=0)
+    assert (file.owner(TOKEN), file.owner(OTHER)) == ("ann", None)
+    path.write_text(f"ann {OTHER}\r\n")
+    assert (file.owner(TOKEN), file.owner(OTHER)) == (None, "ann")
+    path.unlink()
+    assert file.owner(OTHER) == "ann"
+
+
+def test_one_token_cannot_have_two_owners(tmp_path):
+    (tmp_path / "twice").write_text(f"ann {TOKEN}\nbob {TOKEN}\n")
+    with pytest.raises(InvalidInputError, match="line 2: this token is on an earlier line"):
+        TokenFile(tmp_path / "twice", "--tokens-file")
