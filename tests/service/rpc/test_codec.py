@@ -35,6 +35,7 @@ MESSAGES = classes_in(stockade.v1, lambda value: hasattr(value, "SerializeToStri
 DATACLASSES = classes_in(stockade.model, dataclasses.is_dataclass) | classes_in(
     stockade.solver.batches, dataclasses.is_dataclass
 )
+DATACLASSES["Task"] = DATACLASSES.pop("Batch")
 # The envelopes of calls and queues are only ever used as messages.
 ENVELOPES = ("planner.proto", "worker.proto", "queue.proto")
 MIRRORED = sorted(

@@ -28,9 +28,9 @@ _log = structlog.get_logger()
 class Listener(Protocol):
     """Called on the broker's thread."""
 
-    def on_open(self, channel: Channel) -> None: ...
+    def on_channel(self, channel: Channel) -> None: ...
 
-    def on_open_lost(self) -> None: ...
+    def on_channel_lost(self) -> None: ...
 
 
 class Broker:
@@ -115,7 +115,7 @@ class Broker:
     def _on_channel(self, channel: PikaChannel) -> None:
         channel.add_on_close_callback(lambda _, error: self.reset(_describe(error)))
         channel.add_on_cancel_callback(lambda _: self.reset("a queue was deleted"))
-        self._listener.on_open(Channel(channel, self.topology))
+        self._listener.on_channel(Channel(channel, self.topology))
 
     def mark_ready(self) -> None:
         """The listener has finished setting up its channel."""
@@ -123,7 +123,7 @@ class Broker:
 
     def _on_lost(self, _: Any, error: BaseException) -> None:
         self._connection = None
-        self._listener.on_open_lost()
+        self._listener.on_channel_lost()
         if self._closing:
             self._loop.stop()
             return

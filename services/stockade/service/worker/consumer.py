@@ -77,7 +77,7 @@ class Consumer:
             self._broker.call(hand_back)
             self._drained.wait(2)
 
-    def on_open(self, channel: Channel) -> None:
+    def on_channel(self, channel: Channel) -> None:
         def ready() -> None:
             self._channel = channel
             self._resume()
@@ -87,7 +87,7 @@ class Consumer:
         channel.on_missing_queue(self._on_missing_inbox)
         channel.open_inbox(self._broker.topology.workers, self._on_order, ready)
 
-    def on_open_lost(self) -> None:
+    def on_channel_lost(self) -> None:
         self._channel = self._stop_consuming = None
         if self._held:
             # The broker has taken it back.

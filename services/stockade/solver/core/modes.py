@@ -85,6 +85,17 @@ class Modes:
     def _secured(self) -> Integers:
         return np.flatnonzero(self.protected & self.continuous)
 
+    def redundant(self) -> Flags:
+        """The levels that do just what a cheaper or earlier one, or no protection, does."""
+        effects: dict[object, int] = {None: 0}
+        backups = ((each.backup_capacity, each.ramp) for each in self.levels)
+        by_level = [effects.setdefault(each if each[0] else None, len(effects)) for each in backups]
+        same = self.element, self.opened, self.exposure, np.append(by_level, 0)[self.level]
+        order = np.lexsort((self.spend, *same))
+        redundant = np.zeros(self.count, bool)
+        redundant[order[1:]] = (np.diff(np.array(same)[:, order]) == 0).all(axis=0)
+        return redundant & (not self.continuous)
+
     def securable(self, element: int) -> float:
         """The units that a whole share secures: all that could ever be of use."""
         return min(float(self.elements.capacity[element, 0]), self.volume or 1.0)

@@ -74,6 +74,11 @@ class Case:
         return PlanSpace(self.problem, self.modes, self.tuning)
 
     @cached_property
+    def lean_space(self) -> PlanSpace:
+        """It holds the best plan, but not always the next best."""
+        return PlanSpace(self.problem, self.modes, self.tuning, self.modes.redundant())
+
+    @cached_property
     def resolution(self) -> float:
         """Totals that differ by less are equal, however small they are."""
         return (

@@ -54,12 +54,16 @@ class SearchSpec:
 def search(case: Case, spec: SearchSpec, evaluator: Evaluator) -> PlanSearch:
     standings = Standings(spec.count, case.half_gap, evaluator.resolution)
     found = PlanSearch(
-        spec.name, case, evaluator, _master(case, spec, evaluator, case.space), standings
+        spec.name, case, evaluator, _master(case, spec, evaluator, _space(case, spec)), standings
     )
     if spec.on_start:
         spec.on_start(found)
     found.run(spec.cuts)
     return found
+
+
+def _space(case: Case, spec: SearchSpec) -> PlanSpace:
+    return case.lean_space if spec.count == 1 and spec.given is None else case.space
 
 
 def _master(case: Case, spec: SearchSpec, evaluator: Evaluator, space: PlanSpace) -> Master:
@@ -77,7 +81,7 @@ def _master(case: Case, spec: SearchSpec, evaluator: Evaluator, space: PlanSpace
 
 
 def _grouped(case: Case, spec: SearchSpec) -> bool:
-    return spec.given is None and case.space.listed is None
+    return spec.given is None and _space(case, spec).listed is None
 
 
 def is_random(case: Case) -> bool:
@@ -162,10 +166,8 @@ def _optima(case: Case, scenarios: Scenarios) -> ScenarioOptima | None:
     best = ScenarioOptima.zero(len(scenarios.probability))
     for index in range(len(best.doubt)):
         one = Scenarios(np.ones(1), scenarios.hit[index][None], scenarios.loss[index][None])
-        idle = _idle_items(case, one)
-        space = (
-            PlanSpace(alone.problem, case.modes, case.tuning, idle) if idle.any() else alone.space
-        )
+        idle = _idle_items(case, one) | case.modes.redundant()
+        space = PlanSpace(alone.problem, case.modes, case.tuning, idle)
         # A vast total is searched again from its own value, which brings out the cents.
         least = alone.least_total
         for turn in ("best", "finer"):

@@ -31,11 +31,11 @@ class PlanSpace:
         self.opens: Flags = modes.opened & modes.candidate[modes.element]
         affordable = (modes.spend <= self.budget) & (self.max_count > 0) | modes.continuous
         is_item = np.arange(modes.count) >= modes.size
-        is_item &= True if idle is None else ~idle
-        self.items = np.flatnonzero(is_item & (affordable | ~modes.protected))
+        is_item &= affordable | ~modes.protected
+        self.items = np.flatnonzero(is_item if idle is None else is_item & ~idle)
         # Among equally good plans the least key wins: less spending, fewer items, earlier ones.
         position = np.sqrt(np.arange(2, modes.count + 2) / (modes.count + 2))
-        dearest = modes.spend[self.items].max(initial=0.0) or 1.0
+        dearest = modes.spend[is_item].max(initial=0.0) or 1.0
         self.keys: Floats = 100 * modes.spend / dearest + 0.1 * modes.protected + 1 + position / 10
 
     def key(self, plan: Choice) -> float:

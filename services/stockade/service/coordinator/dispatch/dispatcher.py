@@ -63,7 +63,7 @@ class Dispatcher:
             self._fair_queue.remove(backlog)
         self._publish()
 
-    def on_open(self, channel: Channel) -> None:
+    def on_channel(self, channel: Channel) -> None:
         def ready() -> None:
             self._channel = channel
             channel.broadcast(self.broker.topology.workers, pack(queue_pb2.Order(roll_call=True)))
@@ -73,7 +73,7 @@ class Dispatcher:
         channel.on_missing_queue(lambda _: self.broker.reset("a queue was deleted"))
         channel.open_inbox(self.broker.topology.coordinators, self._receive, ready)
 
-    def on_open_lost(self) -> None:
+    def on_channel_lost(self) -> None:
         # The replies would go to an inbox that is gone.
         self._channel = None
         for pending in self._unanswered.values():

@@ -14,6 +14,7 @@ import numpy as np
 from stockade.solver.batches.messages import Choice
 from stockade.solver.core.arrays import Flags, Floats
 from stockade.solver.core.highs import StopCheck
+from stockade.solver.core.precision import ROUNDING
 from stockade.solver.plans.evaluators.base import Evaluator
 from stockade.solver.plans.masters.base import Master, Proposal
 from stockade.solver.plans.masters.relaxation import Relaxation, Relaxed
@@ -174,21 +175,44 @@ class BranchAndCut(Master):
         space, plan = self._space, self._space.rounded(shares)
         continuous = space.modes.continuous
         if plan not in self._taken and space.allows(plan):
-            value = (
-                node.bound
-                if continuous
-                else self._relaxation.value(space.modes.weights(plan.items))
-            )
+            weights = space.modes.weights(plan.items)
+            value, slopes = (node.bound, weights) if continuous else self._relaxation.value(weights)
             if continuous or value < self._goal.target(space.key(plan)):
                 self._offer(Proposal(plan, max(value, node.bound), revocable=False), node)
-                return
-            self._settled = min(self._settled, value)
+            else:
+                self._split_by_row(node, plan, value, slopes)
+            return
         if continuous or plan in self._excluded:
             self._split_blindly(node, shares)
         else:
-            self._excluded.add(plan)
-            self._relaxation.add(space.other_than(plan))
-            heappush(self._open, node)
+            self._exclude(node, plan)
+
+    def _split_by_row(self, node: _Node, plan: Choice, value: float, slopes: Floats) -> None:
+        """The LP's weakened rows let a plan through that a row as given rules out.
+
+        A better plan must take a mode that lowers that row, so no other mode is branched on.
+        """
+        modes, tied = self._space.modes, node.rank[0]
+        savings = (slopes[modes.of_plan(plan.items)][modes.element] - slopes) * node.allowed
+        most = np.zeros(modes.size)
+        np.maximum.at(most, modes.element, savings)
+        stays_barred = value == inf and not most.any()
+        least = value - float(most.sum()) * (1 + ROUNDING) if value < inf or stays_barred else -inf
+        bound = max(node.bound, least)
+        if bound >= (self._goal.loose if tied else self._goal.strict):
+            heappush(self._open, _Node(node.rank if tied else (False, bound), bound, node.allowed))
+        elif most.any():
+            own = modes.element == most.argmax()
+            for left_out in (own & (savings > 0), own & (savings <= 0)):
+                heappush(self._open, _Node(node.rank, bound, node.allowed & ~left_out))
+        else:
+            self._settled = min(self._settled, value)
+            self._exclude(node, plan)
+
+    def _exclude(self, node: _Node, plan: Choice) -> None:
+        self._excluded.add(plan)
+        self._relaxation.add(self._space.other_than(plan))
+        heappush(self._open, node)
 
     def _split_blindly(self, node: _Node, preference: Floats) -> None:
         """Where the LP is of no help, the tree still ends at single plans."""

@@ -70,15 +70,22 @@ class Relaxation:
         self._given[self.count] = np.append(row.constant, row.by_mode[self._items])
         self.count += 1
 
-    def value(self, weights: Floats) -> float:
-        """What the rows say of a plan, given its weights by mode. Infinite if it is barred."""
+    def value(self, weights: Floats) -> tuple[float, Floats]:
+        """What the rows as given say of a plan, and the slopes by mode of those that say it.
+
+        `weights` are the plan's, by mode. The value is infinite if the plan is barred.
+        """
         point, part = np.append(1.0, weights[self._items]), self._part[: self.count]
-        values = self._given[: self.count] @ point
-        if (values[part == BARRIER] > 0).any():
-            return np.inf
-        parts = np.full(self._parts + 1, self._floor)
-        np.maximum.at(parts, part, values)
-        return float(parts[:-1].sum() + self._linear @ point[1:])
+        values, slopes = self._given[: self.count] @ point, np.zeros(len(weights))
+        if (barring := np.flatnonzero((part == BARRIER) & (values > 0))).size:
+            slopes[self._items] = self._given[barring[0], 1:]
+            return np.inf, slopes
+        rows = np.flatnonzero((part != BARRIER) & (values > self._floor))
+        rows = rows[np.argsort(-values[rows], kind="stable")]
+        rows = rows[np.unique(part[rows], return_index=True)[1]]
+        slopes[self._items] = self._linear + self._given[rows, 1:].sum(axis=0)
+        floors = (self._parts - len(rows)) * self._floor
+        return float(values[rows].sum() + floors + self._linear @ point[1:]), slopes
 
     def largest_constant(self) -> float:
         constants = self._given[: self.count, 0][self._part[: self.count] != BARRIER]
