@@ -1,6 +1,7 @@
 """The entry point: picks a command, and turns its errors into messages and exit codes."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -36,6 +37,8 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     # Arrays here are small: BLAS threads cost start-up time and fight the worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A large problem is a million objects with no cycles, which the collector would keep visiting.
+    gc.set_threshold(200_000, 50)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -1,11 +1,13 @@
 """A document of dicts, lists and scalars as a model dataclass, with every fault in its shape."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from stockade.files.faults import printable, quoted
 from stockade.files.scalars import UnfitValueError, to_scalar
 from stockade.files.schema import Field, fields_of, nearest, noun_of, spellings_of
+from stockade.model.columns import assembled
 from stockade.model.errors import FieldPath, Violation
 
 Message = TypeVar("Message")
@@ -13,6 +15,7 @@ Document = dict[str, Any]
 
 # A YAML key with nothing after it, which unlike `null` may be an oversight.
 BLANK = object()
+_LONG = 100
 
 
 class RepeatingDocument(dict[str, Any]):
@@ -90,6 +93,8 @@ class Decoder:
                 return tuple(map(float, items))
             except OverflowError:
                 pass  # The slow path names the number.
+        if field.is_message and len(items) > _LONG and (plain := _plain_table(items, field.kind)):
+            return plain
         return tuple(
             self._one(item, field, (*path, index), entity) for index, item in enumerate(items)
         )
@@ -125,6 +130,41 @@ class Decoder:
     def _fault(self, path: FieldPath, entity: str, message: str) -> None:
         self.violations.append(Violation(path, entity, message))
         self.stand_ins.add(path)
+
+
+def _plain_table(rows: list[Any], kind: type) -> tuple[object, ...] | None:
+    """The entities, if every value is plainly of its field's type. None: look at each in turn."""
+    if set(map(type, rows)) != {dict}:
+        return None
+    fields, blank = fields_of(kind), kind()
+    columns: dict[str, Sequence[object]] = {}
+    for name in set().union(*rows):
+        if name not in fields or fields[name].repeated:
+            return None
+        values = [row[name] for row in rows if name in row]
+        if (given := _plain_column(values, fields[name])) is None:
+            return None
+        if len(given) < len(rows):
+            rest, default = iter(given), getattr(blank, name)
+            given = [next(rest) if name in row else default for row in rows]
+        columns[name] = given
+    return assembled(kind, columns) if columns else None
+
+
+def _plain_column(values: list[Any], field: Field) -> Sequence[object] | None:
+    if field.is_message:
+        return _plain_table(values, field.kind)
+    types = set(map(type, values))
+    try:
+        if field.kind is float and types <= {float, int}:
+            return list(map(float, values))
+        if field.kind is str and types <= {str, int}:
+            texts = list(map(str, values))
+            "".join(texts).encode()
+            return texts
+    except (OverflowError, UnicodeEncodeError):
+        return None
+    return values if field.kind is bool and types == {bool} else None
 
 
 def stand_in_for(field: Field) -> object:

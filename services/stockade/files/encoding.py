@@ -1,28 +1,41 @@
 """A model dataclass as a document of dicts, lists and scalars."""
 
+from collections.abc import Sequence
 from enum import StrEnum
+from itertools import compress
 from typing import Any
 
 from stockade.files.decoding import Document
 from stockade.files.schema import Field, fields_of
+from stockade.model.columns import column
 
 _LARGEST_PLAIN_INTEGER = 1e15
 
 
 def to_document(message: object, *, defaults: bool = False) -> Document:
     """Absent fields are left out, and so are fields at their default unless `defaults`."""
-    document: Document = {}
-    kind: type = type(message)
-    for name, field in fields_of(kind).items():
-        value = getattr(message, name)
-        if value is None:
-            continue
+    return _documents([message], type(message), defaults)[0]
+
+
+def _documents(messages: Sequence[object], kind: type, defaults: bool) -> list[Document]:
+    documents: list[Document] = [{} for _ in messages]
+    for name, field in fields_of(kind).items() if messages else ():
+        values, holders = column(messages, name), documents
         if field.repeated:
-            if len(value) or defaults:
-                document[name] = [_plain(item, field, defaults) for item in value]
-        elif value or defaults or field.optional:
-            document[name] = _plain(value, field, defaults)
-    return document
+            shown = [each is not None and (defaults or len(each) > 0) for each in values]
+        elif defaults or field.optional:
+            shown = [each is not None for each in values]
+        else:
+            shown = list(map(bool, values))
+        if not all(shown):
+            values, holders = list(compress(values, shown)), list(compress(documents, shown))
+        if field.repeated:
+            values = [_plain(each, field, defaults) for each in values]
+        else:
+            values = _plain(values, field, defaults)
+        for document, value in zip(holders, values, strict=True):
+            document[name] = value
+    return documents
 
 
 def plain_number(value: float) -> float | int:
@@ -31,9 +44,9 @@ def plain_number(value: float) -> float | int:
     return int(value) if value.is_integer() and abs(value) < _LARGEST_PLAIN_INTEGER else value
 
 
-def _plain(value: Any, field: Field, defaults: bool) -> object:
-    if field.kind is float:
-        return plain_number(value)
+def _plain(values: Sequence[Any], field: Field, defaults: bool) -> list[Any]:
     if field.is_message:
-        return to_document(value, defaults=defaults)
-    return str(value) if issubclass(field.kind, StrEnum) else field.kind(value)
+        return _documents(values, field.kind, defaults)
+    if field.kind is float:
+        return list(map(plain_number, values))
+    return list(map(str if issubclass(field.kind, StrEnum) else field.kind, values))

@@ -13,6 +13,7 @@ from stockade.model.errors import FieldPath
 
 _SEPARATORS = re.compile(r"[\s,:]*")
 _WIDEST_LINE = 100
+_LONG_TABLE = 1000
 
 
 def parse_json(text: str, path: Path) -> Draft:
@@ -90,18 +91,30 @@ class _Lines:
 
 def format_json(document: object, *, ascii_only: bool) -> str:
     """Indented JSON with each entity on one line, and infinities as proto3 spells them."""
-    flat = json.JSONEncoder(ensure_ascii=ascii_only, allow_nan=False).encode
+
+    def flat(value: object, comma: str = ", ") -> str:
+        encode = json.JSONEncoder(
+            ensure_ascii=ascii_only, allow_nan=False, separators=(comma, ": "), check_circular=False
+        ).encode
+        try:
+            return encode(value)
+        except ValueError:
+            return encode(_spell_infinities(value))
 
     def lay_out(value: object, indent: str) -> str:
         inner = indent + "  "
         if isinstance(value, dict) and (not indent or _has_table(value) or _is_wide(value)):
             lines = [f"{inner}{flat(key)}: {lay_out(item, inner)}" for key, item in value.items()]
             return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+        if isinstance(value, list) and len(value) > _LONG_TABLE and _is_table(value):
+            # One call for all rows. JSON escapes control characters, so these mark only commas.
+            rows = flat(value, "\0")[1:-1].replace("}\0{", f"}},\n{inner}{{").replace("\0", ", ")
+            return f"[\n{inner}{rows}\n{indent}]"
         if isinstance(value, list) and (_is_table(value) or _is_prose(value)):
             return "[\n" + ",\n".join(inner + flat(item) for item in value) + f"\n{indent}]"
         return flat(value)
 
-    return lay_out(_spell_infinities(document), "")
+    return lay_out(document, "")
 
 
 def _is_table(value: object) -> bool:

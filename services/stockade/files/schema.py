@@ -16,10 +16,7 @@ class Field(NamedTuple):
     kind: type[Any]
     repeated: bool
     optional: bool
-
-    @property
-    def is_message(self) -> bool:
-        return dataclasses.is_dataclass(self.kind)
+    is_message: bool = False
 
 
 @cache
@@ -30,7 +27,8 @@ def fields_of(message: type) -> dict[str, Field]:
         if optional:
             hint = next(part for part in get_args(hint) if part is not NoneType)
         repeated = get_origin(hint) is tuple
-        fields[name] = Field(name, get_args(hint)[0] if repeated else hint, repeated, optional)
+        kind = get_args(hint)[0] if repeated else hint
+        fields[name] = Field(name, kind, repeated, optional, dataclasses.is_dataclass(kind))
     return fields
 
 

@@ -1,5 +1,7 @@
 """The parts of a system that can be hit, in the order that all engines number them."""
 
+from collections.abc import Iterable
+
 from stockade.model.network import Arc, Node
 from stockade.model.problem import Problem
 from stockade.model.supply import Facility
@@ -11,6 +13,10 @@ def id_of(asset: Asset) -> str:
     if isinstance(asset, Arc) and not asset.id:
         return f"{asset.tail}>{asset.head}"
     return asset.id
+
+
+def ids_of(arcs: Iterable[Arc]) -> list[str]:
+    return [arc.id or f"{arc.tail}>{arc.head}" for arc in arcs]
 
 
 def assets_of(problem: Problem) -> tuple[Asset, ...]:

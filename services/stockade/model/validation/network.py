@@ -1,26 +1,44 @@
 """Rules for nodes, arcs and a network's goal."""
 
 from collections.abc import Collection
+from weakref import WeakValueDictionary
 
 from stockade.model.assets import id_of
 from stockade.model.network import Arc, Commodity, MaxFlow, Network, Node, ShortestPath
+from stockade.model.validation.at_a_glance import arcs_are_sound, nodes_are_sound
 from stockade.model.validation.entities import check_location, check_risk
 from stockade.model.validation.scope import Scope, entity_name, shown
 
+# By id. A network is checked when it is read, and again when it is asked about.
+_SOUND: WeakValueDictionary[int, Network] = WeakValueDictionary()
+
 
 def check_network(scope: Scope, network: Network) -> None:
+    if id(network) in _SOUND:
+        return
+    faults = len(scope.violations)
+    _check_graph(scope, network)
+    lists = [network.nodes, network.arcs, network.commodities]
+    lists += vars(network.max_flow).values() if network.max_flow else ()
+    if len(scope.violations) == faults and all(type(each) is tuple for each in lists):
+        _SOUND[id(network)] = network
+
+
+def _check_graph(scope: Scope, network: Network) -> None:
     if not network.nodes:
         scope.refuse("nodes", "is empty; list the nodes")
         return
     if not network.arcs:
         scope.refuse("arcs", "is empty; give at least one arc")
-    for inner, node in scope.entities("nodes", "node", network.nodes):
-        _check_node(inner, node)
+    if not nodes_are_sound(network):
+        for inner, node in scope.entities("nodes", "node", network.nodes):
+            _check_node(inner, node)
     nodes = dict.fromkeys(node.id for node in network.nodes)
     taken = {
         node.id: "a node" for node in network.nodes if network.nodes_at_risk and not node.demand
     }
-    for position, arc in enumerate(network.arcs):
+    sound = arcs_are_sound(network, set(nodes), set(taken))
+    for position, arc in enumerate(() if sound else network.arcs):
         name = id_of(arc)
         inner = scope.at("arcs", position, entity=entity_name("arc", name, position))
         _check_arc(inner, arc, nodes)

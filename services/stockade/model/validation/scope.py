@@ -146,7 +146,7 @@ class Scope:
         """Whether this is a list of numbers from 0 to `high`."""
         if not self.listed(field, values):
             return False
-        if _plainly_in_range(values, high, infinite):
+        if plainly_in_range(values, high, infinite):
             return True
         scope, faults = self.at(field), 0
         for position, value in enumerate(values):
@@ -202,7 +202,7 @@ class Scope:
         return f"use one of {', '.join(examples)}{', ...' if len(known) > 5 else ''}"
 
 
-def _plainly_in_range(values: Sequence[float], high: float, infinite: bool) -> bool:
+def plainly_in_range(values: Sequence[float], high: float, infinite: bool) -> bool:
     """The quick pass over a long row. The sum finds the NaNs that min and max can miss."""
     try:
         if min(values, default=0) < 0 or math.isnan(sum(values)):

@@ -137,7 +137,7 @@ def _attack(attack: Attack, problem: Problem) -> Findings:
     for row, size in enumerate(attack.sizes):
         yield Trait.FRACTIONAL_ATTACK, size.budget % 1, (*path, "sizes", row, "budget")
     for asset in assets_of(problem):
-        if not asset.immune and _differs_from_one(asset.attack_cost):
+        if asset.attack_cost not in (None, 1) and not asset.immune:
             system = "supply" if problem.supply else "network"
             for field in ("facilities", "nodes", "arcs"):
                 if asset in (siblings := getattr(getattr(problem, system), field, ())):

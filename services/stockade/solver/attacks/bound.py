@@ -10,6 +10,9 @@ from stockade.solver.core.arrays import Floats, Integers, floats, hits_of
 
 
 class AttackBound(ABC):
+    # Whether splitting finds strong attacks sooner than a local search does.
+    leads = False
+
     @abstractmethod
     def split(self, node: Subtree, incumbent: Incumbent) -> list[Subtree]:
         """Subtrees that hold every attack of the node that could pass the threshold and

@@ -21,6 +21,8 @@ class Incumbent:
         # Only attacks that cost more are still of interest.
         self.threshold = beyond(step.floor, step.gap)
         self.best = -np.inf
+        # A node's spared elements past this many have been searched in this step.
+        self.spared_before = 0
 
     @property
     def over(self) -> bool:

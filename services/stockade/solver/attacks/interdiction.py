@@ -1,6 +1,7 @@
 """The attacker's problem against one plan: its targets, its budget, and the cost of an attack."""
 
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from stockade.solver.core.cut import Cut
 from stockade.solver.core.knapsack import most_that_fit
 from stockade.solver.core.minorant import Minorant
 from stockade.solver.core.modes import Modes, Units
-from stockade.solver.core.precision import ROUNDING, padded
+from stockade.solver.core.precision import padded
 from stockade.solver.core.structure import Structure
-from stockade.solver.core.subproblem import Solution, Subproblem, WorkerContext
+from stockade.solver.core.subproblem import Cache, Solution, Subproblem, WorkerContext
 
 
 class Interdiction:
@@ -26,8 +27,10 @@ class Interdiction:
         plan: Choice,
         adversary: Adversary,
         count: int,
+        memory: Cache[Any],
     ) -> None:
-        """`count` is how many of the worst attacks are wanted."""
+        """`count` is how many of the worst attacks are wanted. `memory` outlasts the plan."""
+        self.plan, self.count, self.memory = plan, count, memory
         self.subproblem, self.adversary, self.context = subproblem, adversary, context
         self.modes, self.structure = modes, structure
         self.table = modes.table(adversary.loss)
@@ -41,30 +44,33 @@ class Interdiction:
         dominated = structure.monotone and count == 1
         # Where no hit helps the defender, a smaller attack may stand for any full one above it.
         self.exact = adversary.exact and not dominated
-        self.full_only = adversary.exact or (dominated and len(set(costs.tolist())) <= 1)
+        self.full_only = adversary.exact or (dominated and not (costs.size and np.ptp(costs)))
 
     def admits(self, hits: Hits) -> bool:
         return not self.exact or len(hits) == self.most_hits
 
-    def room(self, node: Subtree) -> tuple[Integers, float, int]:
+    def room(self, node: Subtree, among: Integers | None = None) -> tuple[Integers, float, int]:
         """The elements that may still be hit, the budget left and the most hits that it buys."""
         budget = self.budget - float(self.costs[list(node.hits)].sum())
-        free = self.is_target & (self.costs <= budget)
+        free = self.is_target.copy()
         free[list(node.hits + node.spared)] = False
-        elements = np.flatnonzero(free)
+        elements = np.flatnonzero(free) if among is None else among[free[among]]
+        elements = elements[self.costs[elements] <= budget]
         return elements, budget, most_that_fit(self.costs[elements], budget)
 
     def state(self, hits: Hits) -> Units:
-        return self.table.take(self.modes.rows(self.plan_modes, hits))
+        return self.intact.replaced(hits, self.hit)
 
     def estimate(self, hits: Hits) -> Solution:
         if self.adversary.success_probability == 1:
-            return self.subproblem.estimate(self.state(hits))
+            quick = self.subproblem.attacked(self.intact, self.hit, hits)
+            return quick or self.subproblem.estimate(self.state(hits))
         return self._unsure(hits, exact=False)
 
     def solve(self, hits: Hits, floor: float = -np.inf, ceiling: float = np.inf) -> Solution:
         if self.adversary.success_probability == 1:
-            return self.subproblem.solve(self.state(hits), floor, ceiling)
+            quick = self.subproblem.attacked(self.intact, self.hit, hits)
+            return quick or self.subproblem.solve(self.state(hits), floor, ceiling)
         found = self._unsure(hits, exact=False)
         if found.upper <= floor or found.lower >= min(ceiling, found.upper):
             return found
@@ -84,14 +90,12 @@ class Interdiction:
             cases += [(some, odds, solve(self.state(some))) for some in combinations(hits, size)]
         return _Mean(self, hits, cases)
 
-    def majorant(self, response: Solution) -> tuple[float, Floats]:
-        """The response's bound on all attacks, raised by what rounding can take from it."""
-        base, weights = response.majorant(self.intact, self.hit)
-        weights = np.where(self.is_target, weights, 0.0)
-        return base + ROUNDING * float(abs(base) - np.minimum(0.0, weights).sum()), weights
-
     def cuts(self, hits: Hits, solution: Solution) -> list[Cut]:
-        return [each.packed(self.modes, hits) for each in solution.minorants(self.table)]
+        if solution.support is None:
+            return [each.packed(self.modes, hits) for each in solution.minorants(self.table)]
+        some = self.modes.some(solution.support)
+        table = self.table.take(np.append(some.numbers, some.numbers + self.modes.count))
+        return [each.packed(some, hits) for each in solution.minorants(table)]
 
 
 class _Mean(Solution):

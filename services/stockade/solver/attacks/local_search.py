@@ -10,7 +10,7 @@ import numpy as np
 
 from stockade.solver.attacks.interdiction import Interdiction
 from stockade.solver.batches.messages import Subtree
-from stockade.solver.core.arrays import Floats, Hits, hits_of
+from stockade.solver.core.arrays import Hits, hits_of
 from stockade.solver.core.knapsack import greedy_picks
 from stockade.solver.core.subproblem import Solution
 
@@ -21,6 +21,7 @@ _BETTER = 1e-9
 class LocalSearch:
     def __init__(self, interdiction: Interdiction) -> None:
         self._interdiction = interdiction
+        self._cheapest = interdiction.costs.min(initial=np.inf)
         self._seen: dict[Hits, Solution] = {}
 
     def run(self, starts: Iterable[Hits], ceiling: float) -> tuple[Hits, Solution]:
@@ -46,6 +47,9 @@ class LocalSearch:
         """Alternate between pricing an attack and taking the best one at those prices."""
         interdiction, hits = self._interdiction, self._fill(start)
         while True:
+            if self._solution(hits).support is not None:
+                # Its prices tell nothing of other attacks.
+                return hits
             gains = self._solution(hits).minorants(interdiction.table)[0].gains(interdiction.modes)
             values = np.where(interdiction.is_target, gains[interdiction.plan_modes], -np.inf)
             picks = greedy_picks(
@@ -69,14 +73,14 @@ class LocalSearch:
 
     def _promising(self, hits: Hits, spared: Hits, count: int) -> list[int]:
         interdiction = self._interdiction
-        elements, _, room = interdiction.room(Subtree(hits=hits, spared=spared))
-        if not room:
+        costs = interdiction.costs
+        if costs[list(hits)].sum() + self._cheapest > interdiction.budget:
             return []
-        harm: Floats = self._solution(hits).harm(interdiction.intact, interdiction.hit)[elements]
-        order = np.argsort(-harm / np.maximum(interdiction.costs[elements], 1e-100), kind="stable")[
-            :count
-        ]
-        return [int(elements[each]) for each in order if interdiction.exact or harm[each] > 0]
+        harm = self._solution(hits).harm(interdiction.intact, interdiction.hit)
+        among = None if interdiction.exact else np.flatnonzero(harm > 0)
+        elements = interdiction.room(Subtree(hits=hits, spared=spared), among)[0]
+        order = np.argsort(-harm[elements] / np.maximum(costs[elements], 1e-100), kind="stable")
+        return [int(each) for each in elements[order[:count]]]
 
     def _swaps(self, hits: Hits) -> Iterator[Hits]:
         for spared in hits:

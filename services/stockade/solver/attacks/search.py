@@ -13,6 +13,7 @@ from stockade.solver.attacks.bound import AttackBound
 from stockade.solver.attacks.incumbent import Incumbent
 from stockade.solver.attacks.interdiction import Interdiction
 from stockade.solver.attacks.local_search import LocalSearch
+from stockade.solver.attacks.responses import safe_majorant
 from stockade.solver.batches.messages import AttackStep, Finding, StepAnswer, Subtree
 from stockade.solver.core.arrays import Hits, hits_of
 from stockade.solver.core.knapsack import suffix_bounds
@@ -36,6 +37,11 @@ class AttackSearch:
     def _bound(self) -> AttackBound:
         return self._bound_for(self._interdiction)
 
+    @property
+    def _leads(self) -> bool:
+        interdiction = self._interdiction
+        return interdiction.structure.quick_proofs and self._bound.leads
+
     def answer(self, step: AttackStep, seconds: float) -> StepAnswer:
         if step.weigh_only:
             return StepAnswer(subtrees=tuple(map(self._bound.weigh, step.subtrees)))
@@ -56,7 +62,9 @@ class AttackSearch:
             [each.hits for each in step.starts],
         )
         stack = list(reversed(step.subtrees))
-        if step.rough:
+        if step.rough and self._leads:
+            starts, stack = starts or [()], [Subtree()]
+        elif step.rough:
             hits, solution = LocalSearch(self._interdiction).run(starts or [()], step.ceiling)
             incumbent.record(hits, solution)
             if incumbent.over or not stack:
@@ -64,8 +72,11 @@ class AttackSearch:
             starts, stack = [hits], [Subtree(bound=self._crude_bound(solution))]
         for hits in starts:
             incumbent.visit(hits)
+        given = len(stack)
         while stack and not incumbent.over:
             node = stack.pop()
+            if len(stack) < given:
+                given, incumbent.spared_before = len(stack), len(node.spared)
             if node.bound > incumbent.threshold:
                 self._context.check_stop()
                 self._context.nodes += 1
@@ -76,13 +87,13 @@ class AttackSearch:
 
     def _crude_bound(self, solution: Solution) -> float:
         interdiction = self._interdiction
-        base, weights = interdiction.majorant(solution)
+        base, weights = safe_majorant(solution, interdiction.intact, interdiction.hit)
         order = np.flatnonzero(interdiction.is_target & (weights > 0))
         order = order[np.argsort(-weights[order])]
         bounds = suffix_bounds(
             weights[order], interdiction.costs[order], interdiction.budget, interdiction.most_hits
         )
-        return base + float(bounds.max(initial=0.0))
+        return min(base + float(bounds.max(initial=0.0)), interdiction.structure.most_cost)
 
     def first_tie(self, finding: Finding) -> Hits:
         """The first attack as bad as this one that a search with no memory meets."""

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from stockade.model.columns import column
 from stockade.solver.core.arrays import Flags, Floats
 
 
@@ -28,9 +29,9 @@ class Risks:
     @classmethod
     def of(cls, entities: Sequence[AtRisk]) -> "Risks":
         return cls(
-            np.array([each.immune for each in entities], bool),
-            given([each.attack_cost for each in entities], 1.0),
-            given([each.failure_probability for each in entities], np.nan),
+            np.array(column(entities, "immune"), bool),
+            given(column(entities, "attack_cost"), 1.0),
+            given(column(entities, "failure_probability"), np.nan),
         )
 
 
@@ -57,5 +58,8 @@ class Elements:
 
 def given(values: Iterable[float | None], default: float | Floats) -> Floats:
     """With the default for each None."""
-    array = np.array(list(values), float)
+    values = list(values)
+    array = np.full(len(values), np.nan)
+    if values.count(None) < len(values):
+        array[:] = values
     return np.where(np.isnan(array), default, array)

@@ -15,12 +15,14 @@ def greedy_picks(values: Floats, costs: Floats, budget: float, exact: bool) -> F
     """For each row of values, an affordable set of high value: the best one at equal costs.
 
     A value of minus infinity cannot be picked. With `exact`, harmful picks fill the budget too.
+    The costs are by column, or by row and column.
     """
     wanted = values > (-np.inf if exact else 0.0)
     ratio = np.where(wanted, values, -np.inf) / np.maximum(costs, 1e-100)
     picks = np.zeros(values.shape, bool)
     rows, left = np.arange(len(values)), np.full(len(values), budget)
-    for _ in range(most_that_fit(costs, budget)):
+    costs = np.broadcast_to(costs, values.shape)
+    for _ in range(values.shape[1]):
         ratio[costs > left[:, None]] = -np.inf
         best = ratio.argmax(axis=1)
         found = ratio[rows, best] > -np.inf
@@ -28,7 +30,7 @@ def greedy_picks(values: Floats, costs: Floats, budget: float, exact: bool) -> F
             break
         picks[rows[found], best[found]] = True
         ratio[rows, best] = -np.inf
-        left -= costs[best] * found
+        left -= costs[rows, best] * found
     return picks
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from stockade.solver.core.arrays import Floats, Hits, Integers, floats, integers
 from stockade.solver.core.cut import Cut
-from stockade.solver.core.modes import Modes
+from stockade.solver.core.modes import Modes, SomeModes
 from stockade.solver.core.precision import ROUNDING
 
 
@@ -24,11 +24,11 @@ class Minorant:
     terms: Floats
     penalty: Floats = field(default_factory=floats)
 
-    def gains(self, modes: Modes) -> Floats:
+    def gains(self, modes: Modes | SomeModes) -> Floats:
         """What a hit adds, by mode."""
         return (self.terms[modes.count :] - self.terms[: modes.count]) * modes.target
 
-    def packed(self, modes: Modes, hits: Hits = (), part: int = 0) -> Cut:
+    def packed(self, modes: Modes | SomeModes, hits: Hits = (), part: int = 0) -> Cut:
         """A bound on an operating cost, in the form that travels."""
         terms = self.terms
         if not modes.continuous and np.isfinite(modes.least_cost):
@@ -43,7 +43,7 @@ class Minorant:
             modes, hits, part
         )
 
-    def sparse(self, modes: Modes, hits: Hits = (), part: int = 0) -> Cut:
+    def sparse(self, modes: Modes | SomeModes, hits: Hits = (), part: int = 0) -> Cut:
         """Measured from the default modes, so that most entries vanish.
 
         It is lowered by what rounding can add when its entries are summed again.
@@ -58,7 +58,7 @@ class Minorant:
         return Cut(
             part=part,
             constant=self.constant + float(defaults.sum() - error),
-            modes=used,
+            modes=modes.numbers[used] if isinstance(modes, SomeModes) else used,
             intact=(intact - errors)[used],
             gains=gains[used],
             penalty=self.penalty,

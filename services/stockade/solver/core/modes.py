@@ -32,7 +32,29 @@ class Units:
 
     def take(self, rows: Integers) -> "Units":
         columns = self.capacity, self.presence, self.delay, self.built
-        return Units(self.element[rows], *(column[rows] for column in columns))
+        return Units(self.element[rows], *(column.take(rows, axis=0) for column in columns))
+
+    def replaced(self, elements: Hits, by: "Units") -> "Units":
+        """This state, with some elements as they are in another."""
+        rows = list(elements)
+        capacity, presence, delay = self.capacity.copy(), self.presence.copy(), self.delay.copy()
+        capacity[rows], presence[rows] = by.capacity[rows], by.presence[rows]
+        delay[rows] = by.delay[rows]
+        return Units(self.element, capacity, presence, delay, self.built)
+
+
+@dataclass(frozen=True)
+class SomeModes:
+    """The modes of a few elements, numbered among themselves as `Modes` numbers all."""
+
+    # Each one's number in `Modes`.
+    numbers: Integers
+    size: int
+    count: int
+    element: Integers
+    target: Flags
+    continuous: bool
+    least_cost: float
 
 
 class Modes:
@@ -85,6 +107,23 @@ class Modes:
     def _secured(self) -> Integers:
         return np.flatnonzero(self.protected & self.continuous)
 
+    def bare(self, mode: int) -> int:
+        """The mode in which the same element runs unprotected."""
+        element = int(self.element[mode])
+        if not self.candidate[element]:
+            return element
+        return int(self.size + np.searchsorted(self.element[self.size :], element))
+
+    def some(self, elements: Integers) -> SomeModes:
+        """The elements ascend."""
+        of_items = self.element[self.size :]
+        first, last = (np.searchsorted(of_items, elements, side) for side in ("left", "right"))
+        owner = np.repeat(np.arange(len(elements)), last - first)
+        items = np.arange(len(owner)) - np.searchsorted(owner, owner) + first[owner] + self.size
+        numbers, element = np.append(elements, items), np.append(np.arange(len(elements)), owner)
+        shared = self.target[numbers], self.continuous, self.least_cost
+        return SomeModes(numbers, len(elements), len(numbers), element, *shared)
+
     def redundant(self) -> Flags:
         """The levels that do just what a cheaper or earlier one, or no protection, does."""
         effects: dict[object, int] = {None: 0}
@@ -122,11 +161,11 @@ class Modes:
 
     def table(self, loss: float, backup: bool = True) -> Units:
         """Every mode intact, then every mode after a hit of this loss."""
-        if (loss, backup) not in self._tables:
+        if (table := self._tables.get((loss, backup))) is None:
             if len(self._tables) > 16:
                 self._tables.clear()
-            self._tables[loss, backup] = self._table(loss, backup)
-        return self._tables[loss, backup]
+            table = self._tables[loss, backup] = self._table(loss, backup)
+        return table
 
     def _table(self, loss: float, backup: bool) -> Units:
         elements = self.elements

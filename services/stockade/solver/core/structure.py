@@ -17,12 +17,16 @@ class Structure:
     maximizes: bool = False
     # The finite stand-in for the cost of a state that cannot operate. Others cost under half of it.
     cut_off: float = np.inf
+    # No state costs more.
+    most_cost: float = np.inf
     # The cost of a blend of modes is convex in its shares.
     blends: bool = True
     # A state's exact cost needs a MILP.
     integer_recourse: bool = False
     # Quick bounds on the cost of normal operation may not meet.
     rough_normal: bool = False
+    # Its bound on attacks may find strong ones sooner than a local search.
+    quick_proofs: bool = False
     # Pricing an attack takes far longer than bounding it.
     dear_attacks: bool = False
     # Its mean cost is a sum of this many closed forms. 0: it has none.

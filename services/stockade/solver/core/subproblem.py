@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from stockade.model.outcome import Outcome
-from stockade.solver.core.arrays import Floats
+from stockade.solver.core.arrays import Floats, Hits, Integers
 from stockade.solver.core.highs import StopCheck
 from stockade.solver.core.minorant import Minorant
 from stockade.solver.core.modes import Units
@@ -38,6 +38,11 @@ class Solution(ABC):
 
     lower: float
     upper: float
+
+    @property
+    def support(self) -> Integers | None:
+        """The only elements that its minorants have terms for, if they are known to be few."""
+        return None
 
     @abstractmethod
     def minorants(self, table: Units) -> list[Minorant]:
@@ -73,6 +78,10 @@ class Subproblem(ABC):
         """Quick bounds, also for a blend of modes."""
         return self.solve(state)
 
+    def attacked(self, intact: Units, hit: Units, hits: Hits) -> Solution | None:
+        """The exact cost of a few hits, where it is quicker not to spell their state out."""
+        return None
+
 
 class Cache(Generic[_T]):
     """Keeps the most recently used entries that fit a fixed amount of memory."""
@@ -80,7 +89,7 @@ class Cache(Generic[_T]):
     def __init__(self, context: WorkerContext, entry_bytes: int) -> None:
         self._context = context
         self._entries: OrderedDict[Hashable, _T] = OrderedDict()
-        self._limit = max(8, _CACHE_BYTES // (entry_bytes + 1000))
+        self._limit = max(2, _CACHE_BYTES // (entry_bytes + 1000))
 
     def get(self, key: Hashable) -> _T | None:
         if key not in self._entries:

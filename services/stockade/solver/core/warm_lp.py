@@ -27,6 +27,7 @@ _NARROW_PRICES, _NARROW_QUANTITIES = 2.0**16, 2.0**20
 # Scaled prices: the cap, and where a window puts an ordinary price and the dearest in use.
 _CAP, _ORDINARY, _DEAREST = 2.0**22, 2.0**-2, 2.0**18
 _FAINT = 2.0**-8
+_MOST_DESCENTS = 6
 
 
 @dataclass(frozen=True)
@@ -121,12 +122,12 @@ class WarmLp:
     def solve(self, extend: Callable[[Floats], bool] = lambda _: False) -> Optimum:
         """`extend` gets the duals as the window sees them, and says whether it added columns."""
         self._look_through(self._home)
-        found, may_descend = self._solve_in_window(extend), True
+        found, descents = self._solve_in_window(extend), 0
         while self.wide:
             dearest = float(self.prices[found.values > 0].max(initial=0.0))
-            if dearest * self.window.money > _CAP:
-                may_descend = False
-            elif not (may_descend and 0 < dearest * self.window.money < _FAINT):
+            if 0 < dearest * self.window.money < _FAINT and descents < _MOST_DESCENTS:
+                descents += 1
+            elif dearest * self.window.money <= _CAP:
                 found.value = float(self.prices @ found.values)
                 break
             self._look_through(Window.putting(dearest, _DEAREST))

@@ -21,11 +21,11 @@ from stockade.solver.batches.messages import (
 )
 from stockade.solver.batches.session import Session
 from stockade.solver.core.arrays import Floats, Hits
-from stockade.solver.core.modes import Modes
 from stockade.solver.core.ranking import beyond
 from stockade.solver.plans.records import TIE
 from stockade.solver.plans.space import PlanSpace
 from stockade.solver.systems import system_of
+from stockade.solver.systems.base import System
 
 DEFAULT_GAP = 1e-6
 # A share of the ordinary cost.
@@ -39,13 +39,13 @@ class Case:
         options: Options,
         executor: Executor,
         session: Session,
-        modes: Modes | None = None,
+        like: System | None = None,
         attempt: int = 0,
     ) -> None:
         """Only attack, objective, limits and congestion may differ from the workers' problem."""
         self.problem = problem = _with_options(problem, options)
         self.options, self.session, self._executor = options, session, executor
-        self.system, self.tuning = system_of(problem, modes), session.tuning
+        self.system, self.tuning = system_of(problem, like), session.tuning
         self.modes, self.structure = self.system.modes, self.system.structure
         self.variant = Variant(
             congestion=self.system.congestion, tangents=options.tangents or 0, attempt=attempt
@@ -120,13 +120,13 @@ class Case:
     def changed(self, problem: Problem, options: Options | None = None) -> "Case":
         options = options or replace(self.options, budget=None, attacks=None)
         return Case(
-            problem, options, self._executor, self.session, self.modes, self.variant.attempt
+            problem, options, self._executor, self.session, self.system, self.variant.attempt
         )
 
     def second_attempt(self) -> "Case":
         """The same case on new models."""
         attempt = self.variant.attempt + 2
-        return Case(self.problem, self.options, self._executor, self.session, self.modes, attempt)
+        return Case(self.problem, self.options, self._executor, self.session, self.system, attempt)
 
     def describe(self, plan: Choice, step: DescribeStep) -> StepAnswer:
         return self.describe_all(plan, [step])[0]

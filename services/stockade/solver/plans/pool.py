@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockade.solver.batches.messages import Adversary, Choice
-from stockade.solver.core.arrays import Flags, Floats, Hits, hits_of
+from stockade.solver.core.arrays import Flags, Floats, Hits, floats, hits_of
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.knapsack import greedy_picks
 from stockade.solver.core.minorant import Minorant, Shortfall
@@ -41,72 +41,92 @@ class PartPool:
             shortfall,
         )
         self._adversary = part.adversary or Adversary(budget=-1.0)
-        self._limit = max(8, min(most, _MOST_ENTRIES // max(1, modes.count)))
-        self._constant = np.zeros(self._limit)
-        self._intact, self._gains = np.zeros((2, self._limit, modes.count))
-        self._penalty = np.zeros((self._limit, modes.periods))
-        self._added, self._adaptive = 0, False
+        self._most, self._added, self._adaptive = most, 0, False
+        # Zero gains matter where hits must be spent, or change the shortfall.
+        self._dense = self._adversary.exact or shortfall is not None
+        self._cuts: list[Cut] = []
+        # By cut: its modes, padded with zeros that have no terms, and those modes' terms.
+        self._of = np.zeros((0, 1), np.int64)
+        self._intact, self._gains = np.zeros((2, 0, 1))
+        self._constant, self._penalty = floats(), np.zeros((0, modes.periods))
 
     def add(self, cut: Cut) -> None:
         # A cut that prices only its own hits has no other attack to offer, so few are kept.
-        self._adaptive |= not np.isin(self._modes.element[cut.modes], cut.hits).all()
-        slot = self._added % self._limit
-        self._constant[slot] = cut.constant
+        self._adaptive |= not set(self._modes.element[cut.modes].tolist()) <= set(cut.hits.tolist())
+        width = self._modes.count if self._dense else len(cut.modes)
+        if width > self._of.shape[1] or not self._constant.size:
+            self._widen(width if self._dense else 1 + 5 * width // 4)
+        slot, self._added = self._added % len(self._constant), self._added + 1
+        self._cuts[slot : slot + 1] = [cut]
+        places = cut.modes if self._dense else np.arange(width)
+        self._of[slot] = np.arange(width) if self._dense else 0
         self._intact[slot] = self._gains[slot] = 0.0
-        self._intact[slot, cut.modes] = cut.intact
-        self._gains[slot, cut.modes[: len(cut.gains)]] = cut.gains
+        self._of[slot, places], self._intact[slot, places] = cut.modes, cut.intact
+        self._gains[slot, places[: len(cut.gains)]] = cut.gains
+        self._constant[slot] = cut.constant
         self._penalty[slot] = cut.penalty if cut.penalty.size else 0.0
-        self._added += 1
+
+    def _widen(self, width: int) -> None:
+        oldest = self._added % max(1, len(self._cuts))
+        kept, limit = self._cuts[oldest:] + self._cuts[:oldest], max(8, _MOST_ENTRIES // width)
+        shape = min(self._most, limit), width
+        self._of, (self._intact, self._gains) = np.zeros(shape, np.int64), np.zeros((2, *shape))
+        self._constant, self._penalty = (
+            np.zeros(shape[0]),
+            np.zeros((shape[0], self._modes.periods)),
+        )
+        self._cuts, self._added = [], 0
+        for cut in kept[-shape[0] :]:
+            self.add(cut)
 
     def best(self, plan: Choice, latest: int | None = None) -> tuple[Row, Hits] | None:
         """The strongest bound on this plan, from all cuts or the latest few, and its attack."""
         modes, adversary = self._modes, self._adversary
-        count = min(
-            self._added, self._limit, latest or (self._limit if self._adaptive else _FEW_CUTS)
-        )
+        count = min(len(self._cuts), latest or (self._most if self._adaptive else _FEW_CUTS))
         if not count:
             return None
-        slots = (self._added - 1 - np.arange(count)) % self._limit
-        plan_modes = modes.of_plan(plan.items)
-        gains = self._gains[slots]
-        elements = np.flatnonzero(modes.target[plan_modes])
-        if not adversary.exact:
-            elements = elements[gains.max(axis=0)[plan_modes[elements]] > 0]
-        gains, costs = gains[:, plan_modes[elements]], modes.attack_cost[elements]
-        picks = greedy_picks(gains, costs, padded(adversary.budget), adversary.exact)
-        values = self._constant[slots] + self._intact[:, list(plan.items)].sum(axis=1)[slots]
+        slots = (self._added - 1 - np.arange(count)) % len(self._constant)
+        weights, of = modes.weights(plan.items, plan.shares), self._of[slots]
+        shares = weights[of]
+        values = self._constant[slots] + np.einsum("ij,ij->i", self._intact[slots], shares)
+        exposed = (shares > 0) & modes.target[of]
+        gains = self._gains[slots] * shares
+        # Where cuts have their modes in the same places, most places are of no use.
+        places = (exposed if adversary.exact else exposed & (gains > 0)).any(axis=0)
+        of, exposed, gains = of[:, places], exposed[:, places], gains[:, places]
+        costs, budget = modes.attack_cost[modes.element[of]], padded(adversary.budget)
+        picks = greedy_picks(np.where(exposed, gains, -np.inf), costs, budget, adversary.exact)
         values += (gains * picks).sum(axis=1)
         if self._shortfall:
-            capacity, rows = self._shortfall.capacity, plan_modes[elements]
-            short = self._shortfall.at(plan_modes) + picks @ (
-                capacity[rows] - capacity[rows + modes.count]
+            capacity = self._shortfall.capacity
+            short = self._shortfall.at(modes.of_plan(plan.items)) + picks @ (
+                capacity[of[0]] - capacity[of[0] + modes.count]
             )
             values -= np.maximum(0.0, self._penalty[slots] * short).sum(axis=1)
         best = int(values.argmax())
-        hit = np.zeros(modes.size, bool)
-        hit[elements[picks[best]]] = True
-        return self._row(int(slots[best]), plan, hit), hits_of(np.flatnonzero(hit))
+        hits = hits_of(set(modes.element[of[best, picks[best]]].tolist()))
+        return self._row(self._cuts[slots[best]], plan, hits), hits
 
-    def _row(self, slot: int, plan: Choice, hit: Flags) -> Row:
-        modes, intact, gains = self._modes, self._intact[slot], self._gains[slot]
-        constant = float(self._constant[slot])
+    def _row(self, cut: Cut, plan: Choice, hits: Hits) -> Row:
+        modes = self._modes
+        elements = np.arange(modes.size) if self._dense else np.unique(modes.element[cut.modes])
+        some, hit = modes.some(elements), np.isin(elements, hits)
+        constant, (intact, gains) = cut.constant, np.zeros((2, some.count))
+        places = np.searchsorted(some.numbers, cut.modes)
+        intact[places], gains[places[: len(cut.gains)]] = cut.intact, cut.gains
         if self._shortfall:
-            minorant = Minorant(constant, np.append(intact, intact + gains), self._penalty[slot])
-            rows = modes.rows(modes.of_plan(plan.items), hits_of(np.flatnonzero(hit)))
-            minorant = self._shortfall.separable(minorant, rows)
-            constant, intact, gains = (
-                minorant.constant,
-                minorant.terms[: modes.count],
-                minorant.gains(modes),
+            minorant = Minorant(constant, np.append(intact, intact + gains), cut.penalty)
+            minorant = self._shortfall.separable(
+                minorant, modes.rows(modes.of_plan(plan.items), hits)
             )
-        terms = intact + gains * hit[modes.element]
+            constant, intact = minorant.constant, minorant.terms[: modes.count]
+            gains = minorant.gains(modes)
+        terms = intact + gains * hit[some.element]
         if self._adversary.exact:
             terms = terms + self._refill(plan, hit, gains)
-        defaults = terms[: modes.size]
-        constant += float(defaults.sum())
-        return Row(
-            self._index, self._weight * constant, self._weight * (terms - defaults[modes.element])
-        )
+        defaults, by_mode = terms[: some.size], np.zeros(modes.count)
+        by_mode[some.numbers] = self._weight * (terms - defaults[some.element])
+        return Row(self._index, self._weight * (constant + float(defaults.sum())), by_mode)
 
     def _refill(self, plan: Choice, hit: Flags, gains: Floats) -> Floats:
         """An exact attack that loses a target must hit another, which may lower the cost."""

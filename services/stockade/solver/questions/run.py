@@ -1,5 +1,6 @@
 """Answers a request, on whatever runs its batches."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from stockade.model.errors import InvalidInputError
@@ -17,14 +18,25 @@ from stockade.solver.questions.setting import setting_of
 from stockade.solver.questions.solve import solve
 from stockade.solver.questions.sweep import case_at, sweep
 from stockade.solver.questions.warnings import about_problem
+from stockade.solver.systems.base import System
 
 
-def run(request: Request, executor: Executor, control: Control) -> Result:
-    """Raises InvalidInputError for a request that is refused."""
+def run(
+    request: Request,
+    executor: Executor,
+    control: Control,
+    on_built: Callable[[System], None] | None = None,
+) -> Result:
+    """Raises InvalidInputError for a request that is refused.
+
+    `on_built` gets the problem's system before any batch is sent.
+    """
     session = Session(control, request.options.time_limit)
     if violations := validate_request(request):
         raise InvalidInputError(violations)
     case = Case(request.problem, request.options, executor, session)
+    if on_built:
+        on_built(case.system)
     question, result = _answer(case, request)
     session.report()
     if result.frontier:

@@ -1,7 +1,6 @@
 """The kinds of system. Each folder holds all that the solver knows of one."""
 
 from stockade.model.problem import Problem
-from stockade.solver.core.modes import Modes
 from stockade.solver.systems.base import System
 from stockade.solver.systems.network.system import NetworkSystem
 from stockade.solver.systems.supply.system import SupplySystem
@@ -13,6 +12,5 @@ _SYSTEMS: dict[str, type[System]] = {
 }
 
 
-def system_of(problem: Problem, modes: Modes | None = None) -> System:
-    """`modes` may come from a problem with the same elements and levels."""
-    return next(kind for field, kind in _SYSTEMS.items() if getattr(problem, field))(problem, modes)
+def system_of(problem: Problem, like: System | None = None) -> System:
+    return next(kind for field, kind in _SYSTEMS.items() if getattr(problem, field))(problem, like)

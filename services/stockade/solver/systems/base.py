@@ -33,9 +33,12 @@ class Description:
 
 
 class System(ABC):
-    def __init__(self, problem: Problem, modes: Modes | None = None) -> None:
-        self.problem = problem
-        self.modes = modes or Modes(self.elements(), problem.protection or Protection())
+    def __init__(self, problem: Problem, like: "System | None" = None) -> None:
+        """`like` has the same elements and levels, and lends what it has built."""
+        self.problem, self._like = problem, like
+        self.modes: Modes = (
+            like.modes if like else Modes(self.elements(), problem.protection or Protection())
+        )
 
     @abstractmethod
     def elements(self) -> Elements: ...

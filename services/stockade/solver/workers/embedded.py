@@ -15,17 +15,20 @@ from stockade.solver.batches.control import Control
 from stockade.solver.batches.messages import Answer, Batch
 from stockade.solver.core.tuning import Tuning
 from stockade.solver.questions.run import run
+from stockade.solver.systems.base import System
 from stockade.solver.workers.process import ProcessLostError, WorkerProcess, attempt
 from stockade.solver.workers.runner import Runner
 
 _MOST_DEFAULT_WORKERS = 8
+# Sending and building this many takes about as long as starting a process.
+_ELEMENTS_PER_START = 40_000
 
 
 def run_embedded(request: Request, control: Control, workers: int | None = None) -> Result:
     with closing(
         EmbeddedExecutor(request.problem, workers or _default_workers(), control.tuning)
     ) as executor:
-        return run(request, executor, control)
+        return run(request, executor, control, executor.adopt)
 
 
 def _default_workers() -> int:
@@ -37,6 +40,7 @@ class EmbeddedExecutor:
     def __init__(self, problem: Problem, workers: int, tuning: Tuning) -> None:
         self._problem, self._workers, self._tuning = problem, workers, tuning
         self._busy = 0.0
+        self._runner = Runner(tuning)
         self._pool_in = tuning.seconds_before_processes if workers > 1 else float("inf")
         self._running_since = float("inf")
         self._batches: SimpleQueue[tuple[int, int, Batch] | None] = SimpleQueue()
@@ -45,7 +49,12 @@ class EmbeddedExecutor:
         self._processes: list[WorkerProcess] = []
         self._ready: list[WorkerProcess] = []
         self._threads: list[threading.Thread] = []
-        self._start(self._serve_here)
+        self._start(self._serve_here, self._runner)
+
+    def adopt(self, system: System) -> None:
+        """Spares the thread building the system again, as each process must."""
+        self._runner.like = system
+        self._pool_in *= 1 + system.modes.size / _ELEMENTS_PER_START
 
     @property
     def slots(self) -> int:
@@ -84,7 +93,7 @@ class EmbeddedExecutor:
         for thread in self._threads:
             thread.join()
 
-    def _start(self, serve: Callable[..., None], *arguments: WorkerProcess) -> None:
+    def _start(self, serve: Callable[..., None], *arguments: object) -> None:
         self._threads.append(threading.Thread(target=serve, args=arguments, daemon=True))
         self._threads[-1].start()
 
@@ -96,8 +105,7 @@ class EmbeddedExecutor:
                 self._processes.append(WorkerProcess())
                 self._start(self._serve_through, self._processes[-1])
 
-    def _serve_here(self) -> None:
-        runner = Runner(self._tuning)
+    def _serve_here(self, runner: Runner) -> None:
         while entry := self._batches.get():
             generation, ticket, batch = entry
             if self._ready:
@@ -122,6 +130,6 @@ class EmbeddedExecutor:
             if entry:
                 self._ready.remove(process)
                 self._batches.put(entry)
-                self._serve_here()
+                self._serve_here(Runner(self._tuning))
         finally:
             process.release()

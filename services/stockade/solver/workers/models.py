@@ -1,14 +1,17 @@
 """One problem's warm models on a worker."""
 
 from functools import cached_property
+from typing import Any
 
 from stockade.solver.attacks.interdiction import Interdiction
 from stockade.solver.attacks.search import AttackSearch
 from stockade.solver.batches.messages import Adversary, Choice
 from stockade.solver.core.arrays import Hits
 from stockade.solver.core.modes import Units
-from stockade.solver.core.subproblem import Subproblem, WorkerContext
+from stockade.solver.core.subproblem import Cache, Subproblem, WorkerContext
 from stockade.solver.systems.base import MeanCost, System
+
+_MEMORY_BYTES = 8 << 20
 
 
 class Models:
@@ -19,6 +22,11 @@ class Models:
             tangents,
             context,
         )
+
+    @cached_property
+    def memory(self) -> Cache[Any]:
+        """What the bounds on attacks have learnt."""
+        return Cache(self.context, _MEMORY_BYTES)
 
     def fresh(self, normal: bool) -> Subproblem:
         return self.system.subproblem(normal, self.tangents, self.context)
@@ -36,11 +44,16 @@ class Models:
         return self.system.mean_cost(self.context)
 
     def attack_search(
-        self, subproblem: Subproblem, plan: Choice, adversary: Adversary, count: int
+        self,
+        subproblem: Subproblem,
+        plan: Choice,
+        adversary: Adversary,
+        count: int,
+        memory: Cache[Any],
     ) -> AttackSearch:
         system = self.system
         interdiction = Interdiction(
-            subproblem, self.modes, system.structure, self.context, plan, adversary, count
+            subproblem, self.modes, system.structure, self.context, plan, adversary, count, memory
         )
         return AttackSearch(interdiction, system.attack_bound)
 

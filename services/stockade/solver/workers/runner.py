@@ -25,6 +25,8 @@ class Runner:
         self._context = WorkerContext(tuning=tuning or Tuning())
         self._pricers: OrderedDict[tuple[str, Variant], tuple[System, Pricer]]
         self._pricers = OrderedDict()
+        # Where it serves one problem only: a system of it that is already built.
+        self.like: System | None = None
 
     def run(
         self, key: str, load: Callable[[], Problem], batch: Batch, should_stop: Callable[[], bool]
@@ -66,7 +68,7 @@ class Runner:
     def _pricer(self, key: str, load: Callable[[], Problem], variant: Variant) -> Pricer:
         if (key, variant) not in self._pricers:
             known = next((entry for at, entry in self._pricers.items() if at[0] == key), None)
-            system = known[0] if known else system_of(load())
+            system = known[0] if known else system_of(load(), self.like)
             pricer = Pricer(
                 Models(system.varied(variant.congestion), variant.tangents, self._context)
             )

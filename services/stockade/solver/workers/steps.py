@@ -29,13 +29,17 @@ _MET = 1e-8
 class Pricer:
     def __init__(self, models: Models) -> None:
         self._models, self._modes = models, models.modes
-        self._searches: Cache[AttackSearch] = Cache(models.context, _SEARCH_BYTES)
+        self._searches: Cache[AttackSearch] = Cache(
+            models.context, _SEARCH_BYTES + 100 * models.modes.size
+        )
 
     def answer(self, step: Step, seconds: float) -> StepAnswer:
         if step.attack:
             models, attack = self._models, step.attack
             key = step.plan, attack.adversary, attack.count
-            search = self._searches.get(key) or models.attack_search(models.disrupted, *key)
+            search = self._searches.get(key) or models.attack_search(
+                models.disrupted, *key, models.memory
+            )
             return self._searches.put(key, search).answer(attack, seconds)
         if step.describe:
             return self._describe(step.plan, step.describe)
@@ -108,7 +112,9 @@ class Pricer:
         table = self._modes.table(step.loss, backup=not step.normal)
         subproblem = models.fresh(step.normal)
         if step.adversary:
-            search = models.attack_search(subproblem, plan, step.adversary, 1)
+            search = models.attack_search(
+                subproblem, plan, step.adversary, 1, Cache(models.context, 0)
+            )
             if np.isfinite(step.finding.lower) and not step.finding.unique:
                 hits = search.first_tie(step.finding)
             hits = search.completed(hits)

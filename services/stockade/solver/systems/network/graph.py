@@ -4,39 +4,63 @@ A node that can limit flow is split in two: flow arrives at its first vertex, an
 second one behind a link with the node's capacity. So every element is one link.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
 from stockade.model.assets import id_of
-from stockade.model.network import Arc, Network, Node
+from stockade.model.columns import column
+from stockade.model.network import Network
 from stockade.model.outcome import Flow, Load
-from stockade.solver.core.arrays import Floats, Integers, floats, integers
+from stockade.solver.core.arrays import Floats, Integers, integers
+from stockade.solver.core.elements import given
 from stockade.solver.core.modes import Units
 
 
 class Graph:
-    def __init__(self, network: Network, elements: list[Node | Arc]) -> None:
-        self.network = network
-        self.vertex = {node.id: number for number, node in enumerate(network.nodes)}
-        varying = set(map(id, elements))
-        self._split = [n for n in network.nodes if n.capacity is not None or id(n) in varying]
-        exits = {node.id: len(self.vertex) + k for k, node in enumerate(self._split)}
-        self.vertices = len(self.vertex) + len(exits)
-        leaving, arcs = self.vertex | exits, network.arcs
-        self.tail = integers([*(leaving[a.tail] for a in arcs), *(self.vertex[n] for n in exits)])
-        self.head = integers([*(self.vertex[a.head] for a in arcs), *exits.values()])
-        links: list[Arc | Node] = [*arcs, *self._split]
-        self.base_cost = floats(getattr(link, "unit_cost", 0.0) for link in links)
-        self._capacity = floats(
-            np.inf if each.capacity is None else each.capacity for each in links
+    """The arcs are the first links, and the split nodes the last."""
+
+    def __init__(self, network: Network, designed: bool) -> None:
+        self.network, nodes, arcs = network, network.nodes, network.arcs
+        self.vertex = dict(zip(column(nodes, "id"), range(len(nodes)), strict=True))
+        at_risk = network.nodes_at_risk & (given(column(nodes, "demand"), 0.0) == 0)
+        candidate = designed & ~np.isnan(given(column(nodes, "fixed_cost"), np.nan))
+        capacity = given(column(nodes, "capacity"), np.nan)
+        split = np.flatnonzero(at_risk | candidate | ~np.isnan(capacity))
+        self.split_nodes = [nodes[k] for k in split.tolist()]
+        self.vertices = len(nodes) + len(split)
+        exits = np.arange(len(nodes))
+        exits[split] = np.arange(len(nodes), self.vertices)
+        tail, head = (
+            integers(map(self.vertex.__getitem__, column(arcs, end))) for end in ("tail", "head")
         )
-        number = {id(link): k for k, link in enumerate(links)}
-        # By element.
-        self.link = integers(number[id(element)] for element in elements)
+        self.tail, self.head = (
+            np.append(exits[tail], split),
+            np.append(head, exits[split]),
+        )
+        self.base_cost = self.by_link("unit_cost", 0.0)
+        self.delay = self.by_link("delay", np.nan)
+        self.capacity = self.by_link("capacity", np.inf)
+        # The link of each element: the assets, and then the other candidates.
+        node_link = exits - len(nodes) + len(arcs)
+        assets = np.append(node_link[at_risk], np.arange(len(arcs) * network.arcs_at_risk))
+        self.asset_count = len(assets)
+        self.link = np.append(assets, node_link[candidate & ~at_risk])
+        self.candidate = np.isin(self.link, node_link[candidate])
+
+    def by_link(self, field: str, default: float) -> Floats:
+        """With the default where a link leaves the field out, or its kind has none."""
+        return np.concatenate(
+            [
+                given(column(entities, field), default)
+                if entities and hasattr(entities[0], field)
+                else np.full(len(entities), default)
+                for entities in (self.network.arcs, self.split_nodes)
+            ]
+        )
 
     def capacities(self, state: Units) -> Floats:
-        capacity = self._capacity.copy()
+        capacity = self.capacity.copy()
         capacity[self.link] = state.capacity[:, 0]
         return capacity
 
@@ -45,32 +69,23 @@ class Graph:
         cost[self.link] += state.delay
         return cost
 
-    def flows(self, units: Floats, commodity: str = "") -> tuple[Flow, ...]:
+    def limits(self, state: Units, volume: float, continuous: bool) -> Floats:
+        """Capacities for an LP: infinite if they cannot bind, and less for a link open in part."""
+        presence = state.presence > 0 if continuous else state.presence
+        limits = self.capacity.copy()
+        limits[self.link] = np.minimum(state.capacity[:, 0], volume * presence)
+        limits[(limits >= volume) & (limits > 0)] = np.inf
+        return limits
+
+    def flows(self, links: Integers, units: Floats, commodity: str = "") -> Iterator[Flow]:
         arcs = self.network.arcs
-        used = [(arcs[k], float(units[k])) for k in np.flatnonzero(units[: len(arcs)] > 0)]
-        return tuple(
-            Flow(source=arc.tail, target=arc.head, units=(on,), arc=id_of(arc), commodity=commodity)
-            for arc, on in used
-        )
+        for link, on in zip(links.tolist(), units.tolist(), strict=True):
+            if link < len(arcs):
+                ends = {"source": arcs[link].tail, "target": arcs[link].head}
+                yield Flow(**ends, units=(on,), arc=id_of(arcs[link]), commodity=commodity)
 
     def loads(self, units: Floats, capacity: Floats) -> tuple[Load, ...]:
         return tuple(
             Load(id=node.id, units=(float(units[k]),), capacity=(float(capacity[k]),))
-            for k, node in enumerate(self._split, len(self.network.arcs))
+            for k, node in enumerate(self.split_nodes, len(self.network.arcs))
         )
-
-
-@dataclass(frozen=True)
-class Pairs:
-    """Links grouped by their ends, in the order of a compressed sparse row matrix."""
-
-    of_link: Integers
-    tail: Integers
-    head: Integers
-    starts: Integers
-
-    @classmethod
-    def of(cls, tail: Integers, head: Integers, vertices: int) -> "Pairs":
-        keys, of_link = np.unique(tail * vertices + head, return_inverse=True)
-        starts = np.searchsorted(keys, np.arange(vertices + 1) * vertices)
-        return cls(of_link, keys // vertices, keys % vertices, starts)

@@ -1,13 +1,16 @@
 """The sizes of a network's numbers, placeholders aside."""
 
 from heapq import heappop, heappush
+from math import fsum
 
 import numpy as np
 
-from stockade.model.network import MaxFlow, Network
+from stockade.model.columns import column
+from stockade.model.network import Commodity, MaxFlow, Network, Node
 from stockade.model.problem import Protection
-from stockade.solver.core.arrays import floats
+from stockade.solver.core.elements import given
 from stockade.solver.core.precision import ordinary
+from stockade.solver.systems.network.graph import Graph
 
 
 def volume_of(network: Network, protection: Protection | None) -> float:
@@ -20,14 +23,17 @@ def volume_of(network: Network, protection: Protection | None) -> float:
     return 1.0 if network.shortest_path else sum(demands)
 
 
-def ordinary_cost(network: Network, volume: float) -> float:
+def ordinary_cost(graph: Graph, volume: float) -> float:
+    network = graph.network
     if network.max_flow:
-        capacities = [arc.capacity for arc in network.arcs] + [n.capacity for n in network.nodes]
-        return ordinary(floats(filter(None, capacities)))
-    lost = [node.lost_sale_cost or 0.0 for node in network.nodes]
-    lost += [each.lost_sale_cost or 0.0 for each in network.commodities]
-    arcs = [cost for arc in network.arcs for cost in (arc.unit_cost, arc.delay or 0.0)]
-    return ordinary(floats(arcs + lost)) * volume
+        return ordinary(graph.capacity)
+    lost = given(column((*network.nodes, *network.commodities), "lost_sale_cost"), 0.0)
+    return ordinary(np.concatenate([graph.base_cost, graph.delay, lost])) * volume
+
+
+def cost_of_serving_nobody(network: Network) -> float:
+    buyers: tuple[Node | Commodity, ...] = (*network.nodes, *network.commodities)
+    return fsum(each.demand * (each.lost_sale_cost or 0.0) for each in buyers)
 
 
 def _narrow_cut(network: Network, goal: MaxFlow, backup: float) -> float:

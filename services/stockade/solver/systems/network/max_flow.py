@@ -16,15 +16,31 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from stockade.model.network import MaxFlow
 from stockade.model.outcome import Outcome, Period
-from stockade.solver.core.arrays import Flags, Floats, integers, totals
+from stockade.solver.core.arrays import Flags, Floats, Integers, integers, totals
 from stockade.solver.core.minorant import Minorant
 from stockade.solver.core.modes import Units
 from stockade.solver.core.precision import cleaned
 from stockade.solver.core.subproblem import Solution, Subproblem, WorkerContext
-from stockade.solver.systems.network.graph import Graph, Pairs
+from stockade.solver.systems.network.graph import Graph
 
 _WHOLE_BITS = 29
 _PRECISION = 1e-13
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    """Links grouped by their ends, in the order of a compressed sparse row matrix."""
+
+    of_link: Integers
+    tail: Integers
+    head: Integers
+    starts: Integers
+
+    @classmethod
+    def of(cls, tail: Integers, head: Integers, vertices: int) -> "_Pairs":
+        keys, of_link = np.unique(tail * vertices + head, return_inverse=True)
+        starts = np.searchsorted(keys, np.arange(vertices + 1) * vertices)
+        return cls(of_link, keys // vertices, keys % vertices, starts)
 
 
 class LargestFlow(Subproblem):
@@ -37,7 +53,7 @@ class LargestFlow(Subproblem):
         sinks = [graph.vertex[name] for name in goal.sinks]
         tail = np.append(graph.tail, integers([self._source] * len(sources) + sinks))
         head = np.append(graph.head, integers(sources + [self._sink] * len(sinks)))
-        self._pairs = Pairs.of(np.append(tail, head), np.append(head, tail), self._size)
+        self._pairs = _Pairs.of(np.append(tail, head), np.append(head, tail), self._size)
         self._forward = self._pairs.of_link[: len(tail)]
         self._terminals = np.full(len(sources) + len(sinks), np.inf)
 
@@ -110,5 +126,5 @@ class Flowed(Solution):
             units_served=flow,
             periods=(Period(served=flow, cost=flow),),
             loads=graph.loads(units, self._capacity),
-            flows=graph.flows(units),
+            flows=tuple(graph.flows(np.flatnonzero(units), units[units > 0])),
         )

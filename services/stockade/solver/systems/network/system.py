@@ -4,16 +4,24 @@ from functools import cached_property
 
 import numpy as np
 
-from stockade.model.assets import assets_of, candidates_of, id_of
-from stockade.model.network import Arc, Network, Node
-from stockade.solver.core.elements import Elements, Risks, given
+from stockade.model.assets import candidates_of, ids_of
+from stockade.model.network import Network
+from stockade.solver.attacks.bound import AttackBound
+from stockade.solver.attacks.covering_bound import CoveringBound
+from stockade.solver.attacks.interdiction import Interdiction
+from stockade.solver.core.arrays import Floats
+from stockade.solver.core.elements import Elements, Risks
 from stockade.solver.core.structure import Structure
 from stockade.solver.core.subproblem import Subproblem, WorkerContext
 from stockade.solver.systems.base import Description, System
 from stockade.solver.systems.network.description import describe
 from stockade.solver.systems.network.flow import LeastCostFlow
 from stockade.solver.systems.network.graph import Graph
-from stockade.solver.systems.network.magnitudes import ordinary_cost, volume_of
+from stockade.solver.systems.network.magnitudes import (
+    cost_of_serving_nobody,
+    ordinary_cost,
+    volume_of,
+)
 
 
 class NetworkSystem(System):
@@ -23,54 +31,62 @@ class NetworkSystem(System):
         return self.problem.network
 
     @cached_property
-    def _entities(self) -> list[Node | Arc]:
-        assets, candidates = assets_of(self.problem), candidates_of(self.problem)
-        at_risk = set(map(id, assets if candidates else ()))
-        listed = (*assets, *(each for each in candidates if id(each) not in at_risk))
-        return [each for each in listed if isinstance(each, Node | Arc)]
+    def _graph(self) -> Graph:
+        if isinstance(self._like, NetworkSystem):
+            return self._like._graph
+        return Graph(self._network, self.problem.design is not None)
 
     def elements(self) -> Elements:
-        entities, openable = self._entities, set(map(id, candidates_of(self.problem)))
+        network, graph = self._network, self._graph
+        ids = np.array(ids_of(network.arcs) + [node.id for node in graph.split_nodes], object)
 
-        def column(field: str) -> list[float | None]:
-            return [getattr(each, field, None) for each in entities]
+        def by_element(field: str, default: float) -> Floats:
+            return graph.by_link(field, default).take(graph.link)
 
-        delay, volume = (
-            given(column("delay"), np.nan),
-            volume_of(self._network, self.problem.protection),
-        )
+        delay, loss = graph.delay[graph.link], by_element("capacity_loss", np.nan)
+        volume = volume_of(network, self.problem.protection)
         return Elements(
-            ids=tuple(map(id_of, entities)),
-            asset_count=len(assets_of(self.problem)),
-            risks=Risks.of(entities),
-            capacity=given(column("capacity"), np.inf)[:, None],
-            candidate=np.array([id(each) in openable for each in entities], bool),
-            fixed_cost=given(column("fixed_cost"), 0.0),
+            ids=tuple(ids[graph.link].tolist()),
+            asset_count=graph.asset_count,
+            risks=Risks(
+                by_element("immune", 0.0) > 0,
+                by_element("attack_cost", 1.0),
+                by_element("failure_probability", np.nan),
+            ),
+            capacity=graph.capacity[graph.link, None],
+            candidate=graph.candidate,
+            fixed_cost=by_element("fixed_cost", 0.0),
             # An arc with a delay keeps its capacity, unless it says otherwise.
-            full_loss=given(column("capacity_loss"), np.isnan(delay).astype(float)),
+            full_loss=np.where(np.isnan(loss), np.isnan(delay), loss),
             delay=np.nan_to_num(delay),
-            secure_cost=given(column("secure_cost"), np.nan),
+            secure_cost=by_element("secure_cost", np.nan),
             volume=volume,
-            least_cost=-volume if self._network.max_flow else 0.0,
+            least_cost=-volume if network.max_flow else 0.0,
         )
 
     @cached_property
     def structure(self) -> Structure:
-        network = self._network
-        if not network.shortest_path:
-            return Structure(maximizes=bool(network.max_flow))
-        longest = sum(arc.unit_cost + (arc.delay or 0.0) for arc in network.arcs)
-        return Structure(cut_off=4 * longest or 1.0, blends=False)
+        network, graph = self._network, self._graph
+        if network.max_flow:
+            return Structure(maximizes=True, most_cost=0.0, quick_proofs=True)
+        if network.shortest_path:
+            longest = float(graph.base_cost.sum() + np.nansum(graph.delay))
+            return Structure(cut_off=4 * longest or 1.0, blends=False)
+        return Structure(most_cost=cost_of_serving_nobody(network))
 
     def ordinary_cost(self) -> float:
-        return ordinary_cost(self._network, self.modes.volume)
+        return ordinary_cost(self._graph, self.modes.volume)
 
     def description(self) -> Description:
         return describe(self._network, {each.id for each in candidates_of(self.problem)})
 
-    @cached_property
-    def _graph(self) -> Graph:
-        return Graph(self._network, self._entities)
+    def attack_bound(self, interdiction: Interdiction) -> AttackBound:
+        sure = interdiction.adversary.success_probability == 1
+        if self._network.max_flow and sure and interdiction.count == 1:
+            from stockade.solver.systems.network.cut_bound import CutBound
+
+            return CutBound(interdiction)
+        return CoveringBound(interdiction, in_series=bool(self._network.shortest_path))
 
     def subproblem(self, normal: bool, tangents: int, context: WorkerContext) -> Subproblem:
         network, graph = self._network, self._graph
@@ -83,4 +99,8 @@ class NetworkSystem(System):
             from stockade.solver.systems.network.max_flow import LargestFlow
 
             return LargestFlow(graph, network.max_flow, self.modes.volume, context)
+        if len(network.commodities) > 1:
+            from stockade.solver.systems.network.commodities import Commodities
+
+            return Commodities(graph, self.modes.continuous, context)
         return LeastCostFlow(graph, self.modes.continuous, context)

@@ -75,8 +75,13 @@ class SupplySystem(System):
             rough_normal=whole,
             dear_attacks=not self._uncapacitated,
             closed_form_parts=len(supply.customers) * self._uncapacitated,
+            most_cost=np.inf if forced or recovers else self._cost_of_serving_nobody,
             forced_demand=self._total_demand if forced else None,
         )
+
+    @property
+    def _cost_of_serving_nobody(self) -> float:
+        return float(self._market.demand.sum(axis=0) @ self._market.lost_sale_cost)
 
     @cached_property
     def _uncapacitated(self) -> bool:
@@ -105,7 +110,7 @@ class SupplySystem(System):
         if congestion in (None, self.congestion):
             return self
         supply = replace(self._supply, congestion=congestion)
-        return SupplySystem(replace(self.problem, supply=supply), self.modes)
+        return SupplySystem(replace(self.problem, supply=supply), self)
 
     def ordinary_cost(self) -> float:
         prices = np.append(self._market.unit_cost, self._market.lost_sale_cost)
