@@ -8,7 +8,9 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from stockade.v1 import outcome_pb2 as _outcome_pb2
+from stockade.v1 import problem_pb2 as _problem_pb2
 from stockade.v1 import supply_pb2 as _supply_pb2
+from stockade.v1 import threat_pb2 as _threat_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -395,20 +397,24 @@ class MeanStep(_message.Message):
     NORMAL_WEIGHT_FIELD_NUMBER: _builtins.int
     DISRUPTION_WEIGHT_FIELD_NUMBER: _builtins.int
     GROUPS_FIELD_NUMBER: _builtins.int
+    WANT_ROWS_FIELD_NUMBER: _builtins.int
     normal_weight: _builtins.float
     disruption_weight: _builtins.float
     groups: _builtins.int
     """One cut is returned for each of this many groups of customers."""
+    want_rows: _builtins.bool
+    """Return them as `rows`, which is far quicker for many."""
     def __init__(
         self,
         *,
         normal_weight: _builtins.float = ...,
         disruption_weight: _builtins.float = ...,
         groups: _builtins.int = ...,
+        want_rows: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["disruption_weight", b"disruption_weight", "groups", b"groups", "normal_weight", b"normal_weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["disruption_weight", b"disruption_weight", "groups", b"groups", "normal_weight", b"normal_weight", "want_rows", b"want_rows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -452,8 +458,293 @@ class DescribeStep(_message.Message):
 Global___DescribeStep: _TypeAlias = DescribeStep  # noqa: Y015
 
 @_typing.final
+class RowBlock(_message.Message):
+    """Linear bounds on plans. Row r says that its part of the objective is at least its constant plus
+    its slopes at the plan's items. A plan must bring a row of part -1 down to 0 to be allowed.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARTS_FIELD_NUMBER: _builtins.int
+    CONSTANTS_FIELD_NUMBER: _builtins.int
+    LENGTHS_FIELD_NUMBER: _builtins.int
+    MODES_FIELD_NUMBER: _builtins.int
+    SLOPES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def parts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def constants(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def lengths(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """How many of `modes` and `slopes` each row has, one row after the other."""
+
+    @_builtins.property
+    def modes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def slopes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def __init__(
+        self,
+        *,
+        parts: _abc.Iterable[_builtins.int] | None = ...,
+        constants: _abc.Iterable[_builtins.float] | None = ...,
+        lengths: _abc.Iterable[_builtins.int] | None = ...,
+        modes: _abc.Iterable[_builtins.int] | None = ...,
+        slopes: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["constants", b"constants", "lengths", b"lengths", "modes", b"modes", "parts", b"parts", "slopes", b"slopes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RowBlock: _TypeAlias = RowBlock  # noqa: Y015
+
+@_typing.final
+class PlanSubtree(_message.Message):
+    """The plans that take all of `items` and none of the modes `barred`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ITEMS_FIELD_NUMBER: _builtins.int
+    BARRED_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    LEAST_KEY_FIELD_NUMBER: _builtins.int
+    LEAST_OPEN_FIELD_NUMBER: _builtins.int
+    MOST_OPEN_FIELD_NUMBER: _builtins.int
+    CENTRE_FIELD_NUMBER: _builtins.int
+    STALLS_FIELD_NUMBER: _builtins.int
+    bound: _builtins.float
+    """None of them has a lower objective."""
+    least_key: _builtins.float
+    """Given once they can at best tie with the best plan: none that ties has a lower key."""
+    least_open: _builtins.int
+    """How many candidates they open."""
+    most_open: _builtins.int
+    stalls: _builtins.int
+    """At the root: how many rounds of cuts in a row have gained next to nothing."""
+    @_builtins.property
+    def items(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def barred(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def centre(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """At the root, by mode: the interior point of in-out separation."""
+
+    def __init__(
+        self,
+        *,
+        items: _abc.Iterable[_builtins.int] | None = ...,
+        barred: _abc.Iterable[_builtins.int] | None = ...,
+        bound: _builtins.float = ...,
+        least_key: _builtins.float | None = ...,
+        least_open: _builtins.int = ...,
+        most_open: _builtins.int | None = ...,
+        centre: _abc.Iterable[_builtins.float] | None = ...,
+        stalls: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_least_key", b"_least_key", "_most_open", b"_most_open", "least_key", b"least_key", "most_open", b"most_open"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_least_key", b"_least_key", "_most_open", b"_most_open", "barred", b"barred", "bound", b"bound", "centre", b"centre", "items", b"items", "least_key", b"least_key", "least_open", b"least_open", "most_open", b"most_open", "stalls", b"stalls"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__least_key: _TypeAlias = _typing.Literal["least_key"]  # noqa: Y015
+    _WhichOneofArgType__least_key: _TypeAlias = _typing.Literal["_least_key", b"_least_key"]  # noqa: Y015
+    _WhichOneofReturnType__most_open: _TypeAlias = _typing.Literal["most_open"]  # noqa: Y015
+    _WhichOneofArgType__most_open: _TypeAlias = _typing.Literal["_most_open", b"_most_open"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__least_key) -> _WhichOneofReturnType__least_key | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__most_open) -> _WhichOneofReturnType__most_open | None: ...
+
+Global___PlanSubtree: _TypeAlias = PlanSubtree  # noqa: Y015
+
+@_typing.final
+class PlanQuestion(_message.Message):
+    """How a search's objective and limits differ from the submitted problem's."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    ATTACK_FIELD_NUMBER: _builtins.int
+    OBJECTIVE_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    SCENARIOS_FIELD_NUMBER: _builtins.int
+    PROBABILITIES_FIELD_NUMBER: _builtins.int
+    OPTIMA_FIELD_NUMBER: _builtins.int
+    DOUBTS_FIELD_NUMBER: _builtins.int
+    LEAST_EXCESS_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """A worker keeps what it has learnt for each id."""
+    budget: _builtins.float
+    gap: _builtins.float
+    count: _builtins.int
+    """How many of the best plans are wanted."""
+    least_excess: _builtins.float
+    """No plan exceeds the optima by less."""
+    @_builtins.property
+    def attack(self) -> _threat_pb2.Attack:
+        """Absent: the problem's own."""
+
+    @_builtins.property
+    def objective(self) -> _problem_pb2.Objective: ...
+    @_builtins.property
+    def scenarios(self) -> Global___Disruptions:
+        """A sample of failures or, with `optima`, one scenario to find the best total of.
+        Absent: the threat's own.
+        """
+
+    @_builtins.property
+    def probabilities(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def optima(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """For regret, by scenario: the best total's three components, each a value and its remainder."""
+
+    @_builtins.property
+    def doubts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """By scenario: how much less the best total may be."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        attack: _threat_pb2.Attack | None = ...,
+        objective: _problem_pb2.Objective | None = ...,
+        budget: _builtins.float | None = ...,
+        gap: _builtins.float | None = ...,
+        count: _builtins.int = ...,
+        scenarios: Global___Disruptions | None = ...,
+        probabilities: _abc.Iterable[_builtins.float] | None = ...,
+        optima: _abc.Iterable[_builtins.float] | None = ...,
+        doubts: _abc.Iterable[_builtins.float] | None = ...,
+        least_excess: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_gap", b"_gap", "attack", b"attack", "budget", b"budget", "gap", b"gap", "objective", b"objective", "scenarios", b"scenarios"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_gap", b"_gap", "attack", b"attack", "budget", b"budget", "count", b"count", "doubts", b"doubts", "gap", b"gap", "id", b"id", "least_excess", b"least_excess", "objective", b"objective", "optima", b"optima", "probabilities", b"probabilities", "scenarios", b"scenarios"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__budget: _TypeAlias = _typing.Literal["budget"]  # noqa: Y015
+    _WhichOneofArgType__budget: _TypeAlias = _typing.Literal["_budget", b"_budget"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__budget) -> _WhichOneofReturnType__budget | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
+
+Global___PlanQuestion: _TypeAlias = PlanQuestion  # noqa: Y015
+
+@_typing.final
+class PlanStep(_message.Message):
+    """Look for better plans than the known ones: within `subtrees` or, if there are none, near the best."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    QUESTION_FIELD_NUMBER: _builtins.int
+    SUBTREES_FIELD_NUMBER: _builtins.int
+    KNOWN_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    CUTS_FIELD_NUMBER: _builtins.int
+    MARGIN_FIELD_NUMBER: _builtins.int
+    SLACK_FIELD_NUMBER: _builtins.int
+    DEEP_FIELD_NUMBER: _builtins.int
+    margin: _builtins.float
+    """Only plans that are better by this share are wanted."""
+    slack: _builtins.float
+    """Nor those that are better by no more than this amount, which rounding hides."""
+    deep: _builtins.bool
+    """A first look at a plan has been wrong, so look harder."""
+    @_builtins.property
+    def question(self) -> Global___PlanQuestion: ...
+    @_builtins.property
+    def subtrees(self) -> _containers.RepeatedCompositeFieldContainer[Global___PlanSubtree]: ...
+    @_builtins.property
+    def known(self) -> _containers.RepeatedCompositeFieldContainer[Global___SavedPlan]:
+        """The plans to beat, and those that are worse than a first look says."""
+
+    @_builtins.property
+    def rows(self) -> Global___RowBlock:
+        """Those that workers have found of use lately."""
+
+    @_builtins.property
+    def cuts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cut]:
+        """From a related search."""
+
+    def __init__(
+        self,
+        *,
+        question: Global___PlanQuestion | None = ...,
+        subtrees: _abc.Iterable[Global___PlanSubtree] | None = ...,
+        known: _abc.Iterable[Global___SavedPlan] | None = ...,
+        rows: Global___RowBlock | None = ...,
+        cuts: _abc.Iterable[Global___Cut] | None = ...,
+        margin: _builtins.float = ...,
+        slack: _builtins.float = ...,
+        deep: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["question", b"question", "rows", b"rows"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cuts", b"cuts", "deep", b"deep", "known", b"known", "margin", b"margin", "question", b"question", "rows", b"rows", "slack", b"slack", "subtrees", b"subtrees"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlanStep: _TypeAlias = PlanStep  # noqa: Y015
+
+@_typing.final
+class PlanAnswer(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SUBTREES_FIELD_NUMBER: _builtins.int
+    PLANS_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    USED_FIELD_NUMBER: _builtins.int
+    SETTLED_FIELD_NUMBER: _builtins.int
+    BEATEN_FIELD_NUMBER: _builtins.int
+    BEATEN_KEY_FIELD_NUMBER: _builtins.int
+    SLACK_FIELD_NUMBER: _builtins.int
+    settled: _builtins.float
+    """No other plan in the searched part has a lower objective."""
+    beaten: _builtins.float
+    """What was searched holds nothing that beats a plan of this objective and key."""
+    beaten_key: _builtins.float
+    slack: _builtins.float
+    @_builtins.property
+    def subtrees(self) -> _containers.RepeatedCompositeFieldContainer[Global___PlanSubtree]:
+        """What the time slice left unsearched."""
+
+    @_builtins.property
+    def plans(self) -> _containers.RepeatedCompositeFieldContainer[Global___SavedPlan]:
+        """Those that now lead."""
+
+    @_builtins.property
+    def rows(self) -> Global___RowBlock:
+        """New rows that are worth sharing, and the marks of the given ones that were of use."""
+
+    @_builtins.property
+    def used(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    def __init__(
+        self,
+        *,
+        subtrees: _abc.Iterable[Global___PlanSubtree] | None = ...,
+        plans: _abc.Iterable[Global___SavedPlan] | None = ...,
+        rows: Global___RowBlock | None = ...,
+        used: _abc.Iterable[_builtins.int] | None = ...,
+        settled: _builtins.float = ...,
+        beaten: _builtins.float = ...,
+        beaten_key: _builtins.float = ...,
+        slack: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rows", b"rows"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["beaten", b"beaten", "beaten_key", b"beaten_key", "plans", b"plans", "rows", b"rows", "settled", b"settled", "slack", b"slack", "subtrees", b"subtrees", "used", b"used"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlanAnswer: _TypeAlias = PlanAnswer  # noqa: Y015
+
+@_typing.final
 class Step(_message.Message):
-    """One question about one plan. Exactly one of the four is given."""
+    """One question about one plan, or a search over plans. Exactly one of the five is given."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -462,6 +753,7 @@ class Step(_message.Message):
     ATTACK_FIELD_NUMBER: _builtins.int
     MEAN_FIELD_NUMBER: _builtins.int
     DESCRIBE_FIELD_NUMBER: _builtins.int
+    PLANS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def plan(self) -> Global___Choice: ...
     @_builtins.property
@@ -472,6 +764,8 @@ class Step(_message.Message):
     def mean(self) -> Global___MeanStep: ...
     @_builtins.property
     def describe(self) -> Global___DescribeStep: ...
+    @_builtins.property
+    def plans(self) -> Global___PlanStep: ...
     def __init__(
         self,
         *,
@@ -480,10 +774,11 @@ class Step(_message.Message):
         attack: Global___AttackStep | None = ...,
         mean: Global___MeanStep | None = ...,
         describe: Global___DescribeStep | None = ...,
+        plans: Global___PlanStep | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "describe", b"describe", "mean", b"mean", "plan", b"plan", "price", b"price"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "describe", b"describe", "mean", b"mean", "plan", b"plan", "plans", b"plans", "price", b"price"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "describe", b"describe", "mean", b"mean", "plan", b"plan", "price", b"price"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "describe", b"describe", "mean", b"mean", "plan", b"plan", "plans", b"plans", "price", b"price"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -497,7 +792,7 @@ class Task(_message.Message):
     VARIANT_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     seconds: _builtins.float
-    """The time slice for the subtrees of each attack step."""
+    """The time slice for the subtrees of each step."""
     @_builtins.property
     def variant(self) -> Global___Variant: ...
     @_builtins.property
@@ -531,6 +826,8 @@ class StepAnswer(_message.Message):
     SETTLED_FIELD_NUMBER: _builtins.int
     OUTCOME_FIELD_NUMBER: _builtins.int
     REMAINDERS_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    PLANS_FIELD_NUMBER: _builtins.int
     settled: _builtins.float
     """No attack in the searched part costs more."""
     @_builtins.property
@@ -559,6 +856,10 @@ class StepAnswer(_message.Message):
     def remainders(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """By disruption. Added to `lower` or `upper`, it keeps the cents of a vast cost."""
 
+    @_builtins.property
+    def rows(self) -> Global___RowBlock: ...
+    @_builtins.property
+    def plans(self) -> Global___PlanAnswer: ...
     def __init__(
         self,
         *,
@@ -572,10 +873,12 @@ class StepAnswer(_message.Message):
         settled: _builtins.float = ...,
         outcome: _outcome_pb2.Outcome | None = ...,
         remainders: _abc.Iterable[_builtins.float] | None = ...,
+        rows: Global___RowBlock | None = ...,
+        plans: Global___PlanAnswer | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome", "plans", b"plans", "rows", b"rows"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cuts", b"cuts", "findings", b"findings", "lost_sales_costs", b"lost_sales_costs", "lower", b"lower", "outcome", b"outcome", "remainders", b"remainders", "settled", b"settled", "subtrees", b"subtrees", "transport_costs", b"transport_costs", "upper", b"upper"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cuts", b"cuts", "findings", b"findings", "lost_sales_costs", b"lost_sales_costs", "lower", b"lower", "outcome", b"outcome", "plans", b"plans", "remainders", b"remainders", "rows", b"rows", "settled", b"settled", "subtrees", b"subtrees", "transport_costs", b"transport_costs", "upper", b"upper"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -617,6 +920,35 @@ class Answer(_message.Message):
 Global___Answer: _TypeAlias = Answer  # noqa: Y015
 
 @_typing.final
+class SavedProof(_message.Message):
+    """How far the search over one plan's attacks has got."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FINDINGS_FIELD_NUMBER: _builtins.int
+    SUBTREES_FIELD_NUMBER: _builtins.int
+    SETTLED_FIELD_NUMBER: _builtins.int
+    settled: _builtins.float
+    @_builtins.property
+    def findings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]: ...
+    @_builtins.property
+    def subtrees(self) -> _containers.RepeatedCompositeFieldContainer[Global___Subtree]: ...
+    def __init__(
+        self,
+        *,
+        findings: _abc.Iterable[Global___Finding] | None = ...,
+        subtrees: _abc.Iterable[Global___Subtree] | None = ...,
+        settled: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "settled", b"settled", "subtrees", b"subtrees"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SavedProof: _TypeAlias = SavedProof  # noqa: Y015
+
+@_typing.final
 class SavedPlan(_message.Message):
     """A plan whose objective lies between `lower` and `upper`."""
 
@@ -627,13 +959,24 @@ class SavedPlan(_message.Message):
     UPPER_FIELD_NUMBER: _builtins.int
     PROVED_FIELD_NUMBER: _builtins.int
     FINDINGS_FIELD_NUMBER: _builtins.int
+    CLAIM_FIELD_NUMBER: _builtins.int
+    NOISE_FIELD_NUMBER: _builtins.int
+    PROOFS_FIELD_NUMBER: _builtins.int
     lower: _builtins.float
     upper: _builtins.float
     proved: _builtins.bool
+    claim: _builtins.float
+    """The most that a bound had claimed of it when it was priced."""
+    noise: _builtins.float
+    """What rounding may take from a cut on it."""
     @_builtins.property
     def plan(self) -> Global___Choice: ...
     @_builtins.property
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]: ...
+    @_builtins.property
+    def proofs(self) -> _containers.RepeatedCompositeFieldContainer[Global___SavedProof]:
+        """In a checkpoint, one for each size of attack. Empty: its proof starts afresh."""
+
     def __init__(
         self,
         *,
@@ -642,12 +985,17 @@ class SavedPlan(_message.Message):
         upper: _builtins.float = ...,
         proved: _builtins.bool = ...,
         findings: _abc.Iterable[Global___Finding] | None = ...,
+        claim: _builtins.float | None = ...,
+        noise: _builtins.float = ...,
+        proofs: _abc.Iterable[Global___SavedProof] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_claim", b"_claim", "claim", b"claim", "plan", b"plan"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "lower", b"lower", "plan", b"plan", "proved", b"proved", "upper", b"upper"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_claim", b"_claim", "claim", b"claim", "findings", b"findings", "lower", b"lower", "noise", b"noise", "plan", b"plan", "proofs", b"proofs", "proved", b"proved", "upper", b"upper"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__claim: _TypeAlias = _typing.Literal["claim"]  # noqa: Y015
+    _WhichOneofArgType__claim: _TypeAlias = _typing.Literal["_claim", b"_claim"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__claim) -> _WhichOneofReturnType__claim | None: ...
 
 Global___SavedPlan: _TypeAlias = SavedPlan  # noqa: Y015
 
@@ -660,14 +1008,22 @@ class SavedSearch(_message.Message):
     BOUND_FIELD_NUMBER: _builtins.int
     PLANS_FIELD_NUMBER: _builtins.int
     CUTS_FIELD_NUMBER: _builtins.int
+    FRONTIER_FIELD_NUMBER: _builtins.int
+    MARGIN_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Which of the request's searches this is."""
     finished: _builtins.bool
     bound: _builtins.float
+    margin: _builtins.float
+    """That of the pass which those subtrees belong to."""
     @_builtins.property
     def plans(self) -> _containers.RepeatedCompositeFieldContainer[Global___SavedPlan]: ...
     @_builtins.property
     def cuts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cut]: ...
+    @_builtins.property
+    def frontier(self) -> Global___PlanAnswer:
+        """The open subtrees of plans, and the rows. Absent: the tree starts afresh."""
+
     def __init__(
         self,
         *,
@@ -676,10 +1032,12 @@ class SavedSearch(_message.Message):
         bound: _builtins.float = ...,
         plans: _abc.Iterable[Global___SavedPlan] | None = ...,
         cuts: _abc.Iterable[Global___Cut] | None = ...,
+        frontier: Global___PlanAnswer | None = ...,
+        margin: _builtins.float = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["frontier", b"frontier"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "cuts", b"cuts", "finished", b"finished", "name", b"name", "plans", b"plans"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "cuts", b"cuts", "finished", b"finished", "frontier", b"frontier", "margin", b"margin", "name", b"name", "plans", b"plans"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -10,9 +10,9 @@ from stockade.examples.scattered import scattered_problem
 from stockade.model.request import Request
 from stockade.solver.batches.control import Control
 from stockade.solver.core.tuning import Tuning
-from stockade.solver.plans.masters.branch_and_cut import BranchAndCut
-from stockade.solver.plans.masters.listing import Listing
+from stockade.solver.plans.masters.listing import Given, Listing
 from stockade.solver.plans.space import PlanSpace
+from stockade.solver.plans.tree.branch_and_cut import BranchAndCut
 from stockade.solver.questions.run import run
 from stockade.solver.workers.steps import Pricer
 from tests.solver.properties.executor import ShuffledExecutor
@@ -85,12 +85,12 @@ def test_a_plan_beyond_the_budget_is_replaced(monkeypatch, truth):
 
 def test_a_bound_above_a_known_plan_is_proved_again(monkeypatch, truth):
     def give_up(self, goal):
-        self._bound = 2 * truth.objective
-        proposal = None if goal.plan is not None else honest(self, goal)
-        return proposal and replace(proposal, bound=2 * truth.objective)
+        if not isinstance(self, Given):
+            self._bounds[:] = 2 * truth.objective
+        return honest(self, goal)
 
-    honest = Listing.propose
-    monkeypatch.setattr(Listing, "propose", give_up)
+    honest = Listing._next
+    monkeypatch.setattr(Listing, "_next", give_up)
     result, failed = solve()
     assert failed == ["bound"]
     check_repaired(result, truth)

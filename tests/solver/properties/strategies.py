@@ -11,7 +11,7 @@ _FORCED: dict[str, tuple[Any, ...]] = {
     "first_look_scenarios": (1, 3),
     "disruptions_per_step": (1, 3),
     "scenario_groups": (1, 2),
-    "customer_groups": (1, 2),
+    "customer_cut_entries": (1, 30),
     "open_subtrees": (1,),
     "subtrees_per_batch": (1, 3),
     "slice_seconds": (1e-9,),

@@ -14,6 +14,7 @@ from stockade.solver.batches.messages import (
     AttackStep,
     Choice,
     Finding,
+    SavedProof,
     Step,
     StepAnswer,
     Subtree,
@@ -21,6 +22,8 @@ from stockade.solver.batches.messages import (
 from stockade.solver.core.arrays import Hits
 from stockade.solver.core.ranking import beyond, floor_of
 from stockade.solver.core.tuning import Tuning
+
+_MOST_SAVED_WEIGHTS = 500_000
 
 
 class AttackProof:
@@ -32,7 +35,7 @@ class AttackProof:
         self._plan, self._adversary, self._gap, self._count = plan, adversary, gap, count
         self._found: dict[Hits, Finding] = {}
         self._open: list[Subtree] = [Subtree()]
-        self._sent: dict[int, tuple[float, tuple[Finding, ...]]] = {}
+        self._sent: dict[int, tuple[tuple[Subtree, ...], tuple[Finding, ...]]] = {}
         self._settled = -inf
         self._priced: set[Hits] = set()
 
@@ -47,8 +50,27 @@ class AttackProof:
 
     @property
     def upper(self) -> float:
-        bounds = [each.bound for each in self._open] + [bound for bound, _ in self._sent.values()]
+        bounds = [each.bound for each in self._unsearched]
         return max(self._settled, *bounds, *(each.upper for each in self._found.values()), -inf)
+
+    @property
+    def _unsearched(self) -> list[Subtree]:
+        return [*self._open, *(each for sent, _ in self._sent.values() for each in sent)]
+
+    def begin_with(self, finding: Finding) -> None:
+        self._found[finding.hits] = replace(finding, unique=False)
+
+    def saved(self) -> SavedProof:
+        subtrees = self._unsearched
+        if sum(each.weights.size for each in subtrees) > _MOST_SAVED_WEIGHTS:
+            subtrees = [Subtree(hits=s.hits, spared=s.spared, bound=s.bound) for s in subtrees]
+        return SavedProof(
+            findings=tuple(self._found.values()), subtrees=tuple(subtrees), settled=self._settled
+        )
+
+    def resume(self, saved: SavedProof) -> None:
+        self._found = {each.hits: each for each in saved.findings}
+        self._open, self._settled = list(saved.subtrees), saved.settled
 
     @property
     def _floor(self) -> float:
@@ -154,7 +176,7 @@ class AttackProof:
 
     def _note_sent(self, subtrees: tuple[Subtree, ...], starts: tuple[Finding, ...] = ()) -> int:
         ticket = max(self._sent, default=0) + 1
-        self._sent[ticket] = max((each.bound for each in subtrees), default=-inf), starts
+        self._sent[ticket] = subtrees, starts
         return ticket
 
     def _weigh_together(self, batcher: Batcher) -> bool:

@@ -17,6 +17,8 @@ _Kind = tuple[str, bool]
 
 
 def _kind_of(step: Step) -> _Kind:
+    if step.plans:
+        return "proof", False
     if step.attack:
         return "first look" if step.attack.rough else "proof", bool(step.attack.subtrees)
     return ("price", step.price.rough) if step.price else ("other", bool(step.mean))
@@ -57,10 +59,6 @@ class Batcher:
     def hungry(self) -> bool:
         """Whether more steps would fill a batch that can be sent now."""
         return len(self._waiting) < self._batch_size and len(self._sent) < self.slots
-
-    @property
-    def first_look_seconds(self) -> float:
-        return self._seconds.get(("first look", False), 0.0)
 
     @property
     def _batch_size(self) -> int:

@@ -4,9 +4,12 @@ from dataclasses import dataclass, field
 from math import inf
 
 from stockade.model.outcome import Outcome
+from stockade.model.problem import Objective
 from stockade.model.supply import Congestion
+from stockade.model.threat import Attack
 from stockade.solver.core.arrays import Floats, Integers, floats, integers
 from stockade.solver.core.cut import Cut
+from stockade.solver.core.row_block import RowBlock
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +101,7 @@ class MeanStep:
     normal_weight: float = 0.0
     disruption_weight: float = 0.0
     groups: int = 1
+    want_rows: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,15 +115,94 @@ class DescribeStep:
     adversary: Adversary | None = None
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SavedProof:
+    """How far the search over one plan's attacks has got."""
+
+    findings: tuple[Finding, ...] = ()
+    subtrees: tuple[Subtree, ...] = ()
+    settled: float = -inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class SavedPlan:
+    plan: Choice = field(default_factory=Choice)
+    lower: float = -inf
+    upper: float = inf
+    proved: bool = False
+    findings: tuple[Finding, ...] = ()
+    claim: float | None = None
+    noise: float = 0.0
+    proofs: tuple[SavedProof, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PlanSubtree:
+    """The plans that take all of `items` and none of `barred`."""
+
+    items: tuple[int, ...] = ()
+    barred: Integers = field(default_factory=integers)
+    bound: float = -inf
+    least_key: float | None = None
+    least_open: int = 0
+    most_open: int | None = None
+    centre: Floats = field(default_factory=floats)
+    stalls: int = 0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PlanQuestion:
+    """How a search's objective and limits differ from the submitted problem's."""
+
+    id: str = ""
+    attack: Attack | None = None
+    objective: Objective | None = None
+    budget: float | None = None
+    gap: float | None = None
+    count: int = 1
+    scenarios: Disruptions | None = None
+    probabilities: Floats = field(default_factory=floats)
+    optima: Floats = field(default_factory=floats)
+    doubts: Floats = field(default_factory=floats)
+    least_excess: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PlanStep:
+    """Look for better plans than the known ones."""
+
+    question: PlanQuestion = field(default_factory=PlanQuestion)
+    subtrees: tuple[PlanSubtree, ...] = ()
+    known: tuple[SavedPlan, ...] = ()
+    rows: RowBlock = field(default_factory=RowBlock)
+    cuts: tuple[Cut, ...] = ()
+    margin: float = 0.0
+    slack: float = 0.0
+    deep: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PlanAnswer:
+    subtrees: tuple[PlanSubtree, ...] = ()
+    plans: tuple[SavedPlan, ...] = ()
+    rows: RowBlock = field(default_factory=RowBlock)
+    used: Integers = field(default_factory=integers)
+    settled: float = inf
+    beaten: float = inf
+    beaten_key: float = -inf
+    slack: float = 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """One question about one plan."""
+    """One question about one plan, or a search over plans."""
 
     plan: Choice = field(default_factory=Choice)
     price: PriceStep | None = None
     attack: AttackStep | None = None
     mean: MeanStep | None = None
     describe: DescribeStep | None = None
+    plans: PlanStep | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,6 +224,8 @@ class StepAnswer:
     settled: float = -inf
     outcome: Outcome | None = None
     remainders: Floats = field(default_factory=floats)
+    rows: RowBlock | None = None
+    plans: PlanAnswer | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,21 +238,14 @@ class Answer:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SavedPlan:
-    plan: Choice = field(default_factory=Choice)
-    lower: float = -inf
-    upper: float = inf
-    proved: bool = False
-    findings: tuple[Finding, ...] = ()
-
-
-@dataclass(frozen=True, kw_only=True)
 class SavedSearch:
     name: str = ""
     finished: bool = False
     bound: float = -inf
     plans: tuple[SavedPlan, ...] = ()
     cuts: tuple[Cut, ...] = ()
+    frontier: PlanAnswer | None = None
+    margin: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

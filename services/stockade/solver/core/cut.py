@@ -1,5 +1,6 @@
 """A lower bound in the sparse form that travels. See Cut in proto/stockade/v1/batch.proto."""
 
+from collections.abc import Reversible
 from dataclasses import dataclass, field
 
 from stockade.solver.core.arrays import Floats, Integers, floats, integers
@@ -14,3 +15,13 @@ class Cut:
     gains: Floats = field(default_factory=floats)
     penalty: Floats = field(default_factory=floats)
     hits: Integers = field(default_factory=integers)
+
+
+def latest(cuts: Reversible[Cut], most_entries: int) -> tuple[Cut, ...]:
+    """As many of the last cuts as have that many entries."""
+    kept = []
+    for cut in reversed(cuts):
+        if (most_entries := most_entries - len(cut.modes) - 10) < 0:
+            break
+        kept.append(cut)
+    return tuple(reversed(kept))

@@ -8,6 +8,7 @@ from stockade.solver.core.arrays import Floats, Hits, Integers, floats, integers
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.modes import Modes, SomeModes
 from stockade.solver.core.precision import ROUNDING
+from stockade.solver.core.row_block import RowBlock
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,19 @@ def unpacked(cut: Cut, modes: Modes) -> Minorant:
 def linear_cut(modes: Modes, constant: float, by_mode: Floats, part: int = 0) -> Cut:
     """A bound that depends on the plan alone."""
     return replace(Minorant(constant, np.tile(by_mode, 2)).sparse(modes, (), part), gains=floats())
+
+
+def linear_rows(modes: Modes, constants: Floats, by_mode: Floats) -> RowBlock:
+    """As `linear_cut`, for one part after another."""
+    slopes = by_mode[:, modes.size :] - by_mode[:, modes.element[modes.size :]]
+    constants = constants + by_mode[:, : modes.size].sum(axis=1)
+    sizes = np.abs(constants)
+    # What is only rounding goes into the constant, which keeps the rows sparse.
+    faint = np.abs(slopes) <= 1e-13 * sizes[:, None]
+    constants += np.minimum(0.0, slopes * faint).sum(axis=1) - ROUNDING * sizes
+    slopes = np.where(faint, 0.0, slopes - ROUNDING * np.abs(slopes))
+    parts, items = np.arange(len(constants)), np.arange(modes.size, modes.count)
+    return RowBlock.of(parts, constants, slopes, items)
 
 
 class Shortfall:

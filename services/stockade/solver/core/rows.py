@@ -30,11 +30,14 @@ class Rows:
         # Where a row with this hash was put. Copies would crowd out the rows that differ.
         self._slots: dict[int, int] = {}
 
-    def add(self, constant: float, coefficients: Floats) -> None:
+    def add(self, constant: float, coefficients: Floats) -> bool:
+        """Whether it is new."""
         used = np.flatnonzero(coefficients != 0)
         key = hash((f"{constant:.7g} {coefficients[used].sum():.7g}", used.tobytes()))
-        if (slot := self._slots.get(key)) is not None and self._holds(slot, constant, coefficients):
-            return
+        if (slot := self._slots.get(key)) is not None and self._holds(
+            slot, constant, used, coefficients
+        ):
+            return False
         new = used[self._column[used] < 0]
         self._column[new] = len(self.members) + np.arange(len(new))
         self.members = np.append(self.members, new)
@@ -52,11 +55,12 @@ class Rows:
         single = coefficients[self.members] / self._scale[slot]
         self._single[slot, : len(single)] = np.where(single > 0, np.maximum(single, _FAINT), single)
         self.count, self._added = max(self.count, slot + 1), self._added + 1
+        return True
 
-    def _holds(self, slot: int, constant: float, coefficients: Floats) -> bool:
+    def _holds(self, slot: int, constant: float, used: Integers, coefficients: Floats) -> bool:
         stored = np.append(self._exact[: len(self.members), slot], self._constant[slot])
         given = np.append(coefficients[self.members], constant)
-        if np.count_nonzero(given[:-1]) < np.count_nonzero(coefficients):
+        if np.count_nonzero(given[:-1]) < len(used):
             return False
         return bool((np.abs(stored - given) <= 1e-13 * np.abs(given)).all())
 

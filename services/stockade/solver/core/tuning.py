@@ -12,7 +12,7 @@ class Tuning:
     pooled_cuts: int = 1024
     # A master takes a row for each group of scenarios, or of customers.
     scenario_groups: int = 32
-    customer_groups: int = 200
+    customer_cut_entries: int = 2_000_000
     first_look_scenarios: int = 200
     disruptions_per_step: int = 25
     steps_per_batch: int = 64

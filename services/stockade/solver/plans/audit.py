@@ -4,7 +4,6 @@ from enum import StrEnum
 from math import inf
 
 from stockade.solver.plans.case import Case
-from stockade.solver.plans.evaluators.base import Evaluator
 from stockade.solver.plans.records import TIE, Record
 from stockade.solver.plans.search import PlanSearch
 from stockade.solver.plans.verdict import Verdict
@@ -25,9 +24,7 @@ FAULTS = {
 }
 
 
-def failed_check(
-    case: Case, verdict: Verdict, proof: tuple[PlanSearch, Evaluator] | None
-) -> Check | None:
+def failed_check(case: Case, verdict: Verdict, search: PlanSearch | None) -> Check | None:
     """A sampled verdict has no proof, and was priced afresh on a sample of its own.
 
     Raises StoppedError if the time runs out first.
@@ -35,9 +32,9 @@ def failed_check(
     records = [record for record in verdict.records if record.lower < inf]
     if not (verdict.given or all(case.space.allows(record.plan) for record in records)):
         return Check.LIMITS
-    if proof is None:
+    if search is None:
         return None
-    search, evaluator = proof
+    evaluator = search.evaluator
 
     def passes(value: float, record: Record, limit: float) -> bool:
         if value <= limit + _AGREEMENT * abs(limit) + record.noise + 10 * evaluator.resolution:
@@ -51,6 +48,8 @@ def failed_check(
         if record.proved and passes(record.lower, record, again.upper):
             return Check.PRICE
     for record in search.standings.records.values():
-        if passes(max(search.bound, search.claims.get(record.plan, -inf)), record, record.upper):
+        if passes(
+            max(search.bound, -inf if record.claim is None else record.claim), record, record.upper
+        ):
             return Check.BOUND
     return None

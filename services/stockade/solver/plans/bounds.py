@@ -1,25 +1,36 @@
-"""Feeds cuts to a master, in the form that it takes."""
+"""Feeds cuts to a master, as the rows that it takes."""
 
 from collections import deque
 from collections.abc import Iterable
 from math import inf
+from typing import Protocol
 
 from stockade.solver.batches.messages import Choice
 from stockade.solver.core.arrays import Hits
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.modes import Modes
+from stockade.solver.core.row_block import RowBlock
 from stockade.solver.plans.evaluators.base import Evaluator
-from stockade.solver.plans.masters.base import Master
 from stockade.solver.plans.pool import PartPool
-from stockade.solver.plans.row import BARRIER, Row, plain_row
-from stockade.solver.plans.space import PlanSpace
+from stockade.solver.plans.row import BARRIER, Row, plain_row, total
 
 _MOST_REMEMBERED = 1000
+
+# By part: a weighted lower bound on a plan, and the attack that gives it.
+Known = dict[int, tuple[float, Hits]]
+
+
+class TakesRows(Protocol):
+    @property
+    def by_part(self) -> bool:
+        """Whether it takes a row for each part of the objective, or rows for the whole."""
+
+    def add(self, rows: Row | RowBlock) -> None: ...
 
 
 class Bounds:
     def __init__(
-        self, evaluator: Evaluator, master: Master, modes: Modes, pooled_cuts: int
+        self, evaluator: Evaluator, master: TakesRows, modes: Modes, pooled_cuts: int
     ) -> None:
         self._parts, self._linear, self._master, self._modes = (
             evaluator.parts,
@@ -38,10 +49,13 @@ class Bounds:
         # The latest cuts, for a checkpoint or a related search.
         self.remembered: deque[Cut] = deque(maxlen=_MOST_REMEMBERED)
 
-    def learn(self, cuts: Iterable[Cut], plan: Choice | None) -> None:
+    def learn(self, cuts: Iterable[Cut | RowBlock], plan: Choice | None) -> None:
         """`plan` is where the cuts were made, if that is known."""
         fresh: dict[int, int] = {}
         for cut in cuts:
+            if isinstance(cut, RowBlock):
+                self._master.add(cut)
+                continue
             self.remembered.append(cut)
             if cut.part in self._pools:
                 self._pools[cut.part].add(cut)
@@ -54,22 +68,22 @@ class Bounds:
             best = [pool.best(plan, fresh.get(part)) for part, pool in self._pools.items()]
             self._add([each[0] for each in best if each])
 
-    def _add(self, rows: list[Row], recalled: bool = False) -> None:
+    def _add(self, rows: list[Row]) -> None:
         if self._master.by_part:
             for row in rows:
                 self._master.add(row)
         elif len(rows) == len(self._parts):
             by_mode = sum((row.by_mode for row in rows), self._linear)
-            self._master.add(Row(0, sum(row.constant for row in rows), by_mode, recalled))
+            self._master.add(Row(0, sum(row.constant for row in rows), by_mode))
 
-    def consult(self, plan: Choice, bound: float) -> tuple[bool, dict[int, tuple[float, Hits]]]:
-        """Whether the pool raised the master's bound on the plan, and what it knows by part."""
+    def consult(self, plan: Choice, bound: float) -> tuple[bool, Known]:
+        """Whether the pool raised the master's bound on the plan, and what it knows of it."""
         best = [each for pool in self._pools.values() if (each := pool.best(plan))]
         known = {row.part: (row.at(plan), hits) for row, hits in best}
         value = -inf
         if len(best) == len(self._parts):
-            value = sum(each for each, _ in known.values()) + PlanSpace.total(self._linear, plan)
+            value = sum(each for each, _ in known.values()) + total(self._linear, plan)
         raised = value > bound + 1e-9 * abs(value) and not self._master.by_part
-        if raised:
-            self._add([row for row, _ in best], recalled=True)
+        if raised or self._master.by_part:
+            self._add([row for row, _ in best])
         return raised, known

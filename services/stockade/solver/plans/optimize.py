@@ -7,8 +7,10 @@ from stockade.model.result import Termination
 from stockade.solver.batches.session import StoppedError
 from stockade.solver.plans.audit import FAULTS, Check, failed_check
 from stockade.solver.plans.case import Case
-from stockade.solver.plans.engines import SearchSpec, exact_evaluator, is_sampled, search
+from stockade.solver.plans.engines import SearchSpec, search
+from stockade.solver.plans.evaluators.choice import is_sampled, scenarios_of
 from stockade.solver.plans.records import Record
+from stockade.solver.plans.regret import optima_of
 from stockade.solver.plans.verdict import Verdict, least_possible, verdict_of
 
 
@@ -33,15 +35,17 @@ def optimize(case: Case, spec: SearchSpec) -> Verdict:
 
 
 def _attempt(case: Case, spec: SearchSpec) -> tuple[Verdict, Check | None]:
-    proof = None
+    proof = optima = None
+    if case.objective.regret and not is_sampled(case) and (scenarios := scenarios_of(case)):
+        optima = optima_of(case, scenarios)
     if is_sampled(case):
         # It needs SciPy, which is slow to import.
         from stockade.solver.plans.sampling import Sampler
 
         verdict = Sampler(case, spec).run()
-    elif evaluator := exact_evaluator(case, spec):
-        proof = search(case, spec, evaluator), evaluator
-        verdict = verdict_of(case, proof[0], evaluator.resolution)
+    elif optima or not case.objective.regret:
+        proof = search(case, spec, optima=optima)
+        verdict = verdict_of(case, proof, proof.evaluator.resolution)
     elif case.session.cut_short:
         verdict = Verdict(Termination.LIMIT, bound=least_possible(case))
     else:

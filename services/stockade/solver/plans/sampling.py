@@ -18,8 +18,9 @@ from stockade.solver.batches.messages import Choice
 from stockade.solver.batches.session import StoppedError
 from stockade.solver.core.failures import Scenarios, failure_chances, sampled_failures
 from stockade.solver.plans.case import Case
-from stockade.solver.plans.engines import SearchSpec, guarded, over_scenarios, search
+from stockade.solver.plans.engines import SearchSpec, search
 from stockade.solver.plans.evaluators.risk import risk_of
+from stockade.solver.plans.evaluators.scenarios import ScenarioEvaluator
 from stockade.solver.plans.records import Record
 from stockade.solver.plans.verdict import Verdict, least_possible, verdict_of
 
@@ -32,7 +33,7 @@ _CONFIDENCE = 0.95
 
 class Sampler:
     def __init__(self, case: Case, spec: SearchSpec) -> None:
-        self._case, self._brief = case, spec
+        self._case, self._spec = case, spec
         self._samples = case.options.samples or DEFAULT_SAMPLES
         self._chances = failure_chances(case.problem, case.modes)
         self._fresh_samples = max(self._samples, min(_FRESH_FACTOR * self._samples, _MOST_FRESH))
@@ -49,12 +50,11 @@ class Sampler:
 
     def _solve(self, stream: int, scenarios: Scenarios, given: Choice | None) -> Verdict:
         case = self._case
-        spec = SearchSpec(f"{self._brief.name} sample {stream} {given}", given)
-        evaluator = guarded(case, over_scenarios(case, spec, scenarios))
-        return verdict_of(case, search(case, spec, evaluator), 0.0)
+        spec = SearchSpec(f"{self._spec.name} sample {stream} {given}", given)
+        return verdict_of(case, search(case, spec, scenarios), 0.0)
 
     def run(self) -> Verdict:
-        case, given = self._case, self._brief.given
+        case, given = self._case, self._spec.given
         chosen = self._solve(0, self._draw(0, 2 * self._samples), given)
         if chosen.termination == Termination.INFEASIBLE:
             return chosen
@@ -89,7 +89,7 @@ class Sampler:
         """The objective on a fresh sample, and the half width of its interval."""
         case, count = self._case, self._fresh_samples
         scenarios = self._draw(1, count)
-        evaluator = over_scenarios(case, SearchSpec("", record.plan), scenarios)
+        evaluator = ScenarioEvaluator(case, scenarios, grouped=False)
         probe = evaluator.look(record, count, rough=False)
         probe.absorb(case.batcher.ask(probe.steps))
         risk, totals = risk_of(case.objective, scenarios.probability), record.totals

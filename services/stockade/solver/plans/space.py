@@ -68,15 +68,26 @@ class PlanSpace:
             ]
         return rows
 
-    def other_than(self, plan: Choice) -> Row:
-        by_mode = np.where(np.isin(np.arange(self.modes.count), plan.items), 1.0, -1.0)
-        return Row(BARRIER, 1.0 - len(plan.items), by_mode)
-
     def widest(self) -> Choice:
         """The unprotected plan that opens as much as is allowed, the cheapest first."""
         items = np.flatnonzero(self.opens & ~self.modes.protected)
         cheapest = items[np.argsort(self.modes.fixed_cost[items], kind="stable")]
         return Choice(items=tuple(sorted(cheapest[: self.open_count].tolist())))
+
+    def nearest(self, shares: Floats) -> Choice:
+        """A plan of about as many items as these shares add up to: the largest that fit."""
+        modes, budget = self.modes, self.budget
+        items: dict[int, int] = {}
+        order = self.items[np.argsort(-shares[self.items], kind="stable")]
+        count = int(shares[self.items].sum() + 0.75) if self.open_count is None else self.open_count
+        for item in order[shares[order] > 0].tolist():
+            if (
+                len(items) < count
+                and modes.element[item] not in items
+                and modes.spend[item] <= budget
+            ):
+                items[modes.element[item]], budget = item, budget - modes.spend[item]
+        return Choice(items=tuple(sorted(items.values())))
 
     def rounded(self, shares: Floats) -> Choice:
         """The plan at an LP's solution, given by mode."""
@@ -125,19 +136,6 @@ class PlanSpace:
         return np.concatenate(
             [np.pad(each, ((0, 0), (0, width - each.shape[1]))) for each in found]
         )
-
-    def neighbours(self, plan: Choice) -> Integers:
-        """The allowed plans that add, drop or swap one item, in the form of `listed`."""
-        modes, size = self.modes, len(plan.items) + 1
-        plans: Integers = np.tile(integers((*plan.items, 0)), (size, len(self.items) + 1, 1))
-        plans[np.arange(size), :, np.arange(size)] = np.append(self.items, 0)
-        plans = np.sort(plans.reshape(-1, size), axis=1)
-        distinct = (np.diff(modes.element[plans], axis=1) > 0) | (plans[:, :-1] == 0)
-        allowed = distinct.all(axis=1) & (modes.spend[plans].sum(axis=1) <= self.budget)
-        allowed &= modes.protected[plans].sum(axis=1) <= self.max_count
-        if self.open_count is not None:
-            allowed &= self.opens[plans].sum(axis=1) == self.open_count
-        return np.compress(allowed, plans, axis=0)
 
     def named(self, plan: Choice) -> Plan:
         modes, protect, secured = self.modes, [], []

@@ -59,10 +59,9 @@ def settled(
 def verdict_of(case: Case, search: PlanSearch, resolution: float) -> Verdict:
     records, cuts = search.best, tuple(search.bounds.remembered)
     if not records:
+        refused = search.standings.refused
         if search.finished and search.bound == inf:
-            return Verdict(
-                Termination.INFEASIBLE, [search.refused] if search.refused else [], inf, inf
-            )
+            return Verdict(Termination.INFEASIBLE, [refused] if refused else [], inf, inf)
         return Verdict(Termination.LIMIT, bound=max(search.bound, least_possible(case)))
     objective, bound = settled(case, records[0], search.bound, resolution)
     proved = search.finished and gap_between(objective, bound) <= case.gap

@@ -14,8 +14,9 @@ from stockade.solver.core.arrays import first_largest, hits_of
 from stockade.solver.core.failures import listed_scenarios
 from stockade.solver.core.words import figure
 from stockade.solver.plans.case import Case
-from stockade.solver.plans.engines import SearchSpec, is_random, over_scenarios
 from stockade.solver.plans.evaluators.attack import adversaries
+from stockade.solver.plans.evaluators.choice import is_random
+from stockade.solver.plans.evaluators.scenarios import ScenarioEvaluator
 from stockade.solver.plans.records import Record
 from stockade.solver.plans.verdict import ROUNDING_REASON, Verdict, candidate_of, gap_between
 
@@ -100,7 +101,7 @@ def _chances(case: Case, record: Record) -> tuple[DescribeStep | None, tuple[Dis
     scenarios = listed_scenarios(case.problem, case.modes)
     if not record.totals.size:
         record = Record(plan)
-        probe = over_scenarios(case, SearchSpec("", plan), scenarios).look(
+        probe = ScenarioEvaluator(case, scenarios, grouped=False).look(
             record, len(scenarios.loss), False
         )
         probe.absorb(case.batcher.ask(probe.steps))

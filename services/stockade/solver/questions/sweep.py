@@ -73,7 +73,7 @@ def _family(case: Case, index: int) -> Hashable:
         return case.variant
     if case.objective.regret:
         return index
-    return case.variant, case.normal_weight, case.space.listed is None
+    return case.variant, case.normal_weight, case.lean_space.listed is None
 
 
 def _is_normal(case: Case, cut: Cut) -> bool:

@@ -70,7 +70,8 @@ class Runner:
             known = next((entry for at, entry in self._pricers.items() if at[0] == key), None)
             system = known[0] if known else system_of(load(), self.like)
             pricer = Pricer(
-                Models(system.varied(variant.congestion), variant.tangents, self._context)
+                Models(system.varied(variant.congestion), variant.tangents, self._context),
+                variant.attempt,
             )
             self._pricers[key, variant] = system, pricer
             if len(self._pricers) > self._max_problems:

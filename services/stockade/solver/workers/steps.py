@@ -1,6 +1,7 @@
 """Answers each kind of step."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,24 +17,32 @@ from stockade.solver.batches.messages import (
 )
 from stockade.solver.core.arrays import Floats, floats
 from stockade.solver.core.failures import failure_chances, listed_scenarios
-from stockade.solver.core.minorant import linear_cut
+from stockade.solver.core.minorant import linear_cut, linear_rows
 from stockade.solver.core.precision import ROUNDING, two_part_sum
 from stockade.solver.core.ranking import beyond
 from stockade.solver.core.subproblem import Cache, Solution
 from stockade.solver.workers.models import Models
+from stockade.solver.workers.plan_steps import PlanSteps
 
 _SEARCH_BYTES = 4 << 20
 _MET = 1e-8
 
 
 class Pricer:
-    def __init__(self, models: Models) -> None:
+    def __init__(self, models: Models, attempt: int) -> None:
+        self._attempt = attempt
         self._models, self._modes = models, models.modes
         self._searches: Cache[AttackSearch] = Cache(
             models.context, _SEARCH_BYTES + 100 * models.modes.size
         )
 
+    @cached_property
+    def _plan_steps(self) -> PlanSteps:
+        return PlanSteps(self._models, self._attempt, self.answer)
+
     def answer(self, step: Step, seconds: float) -> StepAnswer:
+        if step.plans:
+            return self._plan_steps.answer(step.plans, seconds)
         if step.attack:
             models, attack = self._models, step.attack
             key = step.plan, attack.adversary, attack.count
@@ -89,6 +98,8 @@ class Pricer:
                 constants += weight * constant
                 slopes += weight * slope
         value = floats([constants.sum() + slopes.sum(axis=0) @ weights])
+        if step.want_rows:
+            return StepAnswer(lower=value, upper=value, rows=linear_rows(modes, constants, slopes))
         cuts = (linear_cut(modes, constants[g], slopes[g], g) for g in range(step.groups))
         return StepAnswer(lower=value, upper=value, cuts=tuple(cuts))
 

@@ -22,13 +22,14 @@ from stockade.solver.batches.messages import (
     DescribeStep,
     Finding,
     PriceStep,
+    SavedPlan,
     Step,
     StepAnswer,
 )
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.minorant import linear_cut, unpacked
 from stockade.solver.plans.case import Case
-from stockade.solver.plans.evaluators.base import Evaluator, Hints, Probe
+from stockade.solver.plans.evaluators.base import Cuts, Evaluator, Hints, Probe
 from stockade.solver.plans.pool import Part
 from stockade.solver.plans.records import TIE, Record
 from stockade.solver.plans.row import BARRIER
@@ -79,9 +80,23 @@ class AttackEvaluator(Evaluator):
                 AttackProof(record.plan, each, case.half_gap, tie=self._tie)
                 for _, each in self._sizes
             ]
+            for proof, finding in zip(proofs, record.findings, strict=False):
+                proof.begin_with(finding)
             normal = Finding() if case.normal_weight else Finding(lower=0.0, upper=0.0)
             self._progress[record] = _Progress(proofs, normal)
         return self._progress[record]
+
+    def saved(self, record: Record) -> SavedPlan:
+        if record.proved or record not in self._progress:
+            return record.saved()
+        proofs = tuple(proof.saved() for proof in self._progress[record].proofs)
+        return replace(record.saved(), proofs=proofs)
+
+    def resumed(self, saved: SavedPlan) -> Record:
+        record = Record.of(saved)
+        for size, proof in enumerate(saved.proofs):
+            self._progress_of(record).proofs[size].resume(proof)
+        return record
 
     def _ceiling(self, record: Record, size: int, ceiling: float, known: list[float]) -> float:
         """The cost of this size's attack at which the objective reaches `ceiling`."""
@@ -93,7 +108,7 @@ class AttackEvaluator(Evaluator):
 
     def probe(self, record: Record, hints: Hints) -> Probe:
         if record.plan.shares:
-            return self._blended(record.plan)
+            return self._blended(record.plan, hints)
         case, progress = self._case, self._progress_of(record)
         known = [hints.known.get(part, (-inf, ())) for part in range(len(self.parts))]
         deep = hints.deep and not case.structure.integer_recourse
@@ -112,19 +127,18 @@ class AttackEvaluator(Evaluator):
 
         return Probe(steps, absorb)
 
-    def _blended(self, plan: Choice) -> Probe:
-        """A blend is priced with no hit. Its cuts hold for every attack all the same."""
-        case, sizes = self._case, range(len(self._sizes))
-        price = PriceStep(
-            disruptions=pack([()], self._sizes[0][1].loss), rough=True, want_cuts=True
-        )
-        steps = [Step(plan=plan, price=price)] + [case.normal_step(plan, True)] * bool(
-            case.normal_weight
-        )
+    def _blended(self, plan: Choice, hints: Hints) -> Probe:
+        """A blend is priced under the attacks that the pool holds to be its worst."""
+        case, steps = self._case, []
+        for size, (_, adversary) in enumerate(self._sizes):
+            disruptions = pack([hints.known.get(size, (-inf, ()))[1]], adversary.loss)
+            price = PriceStep(disruptions=disruptions, rough=True, want_cuts=True)
+            steps.append(Step(plan=plan, price=price))
+        if case.normal_weight:
+            steps.append(case.normal_step(plan, rough=True))
 
         def absorb(answers: list[StepAnswer]) -> list[Cut]:
-            normal = [replace(cut, part=len(sizes)) for each in answers[1:] for cut in each.cuts]
-            return [replace(cut, part=size) for size in sizes for cut in answers[0].cuts] + normal
+            return [replace(cut, part=k) for k, each in enumerate(answers) for cut in each.cuts]
 
         return Probe(steps, absorb)
 
@@ -132,7 +146,7 @@ class AttackEvaluator(Evaluator):
         self,
         record: Record,
         ceiling: float,
-        learn: Callable[[list[Cut]], None],
+        learn: Callable[[Cuts], None],
         paused: Callable[[], bool],
     ) -> None:
         case, progress = self._case, self._progress_of(record)

@@ -5,12 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
-from stockade.solver.batches.messages import Step, StepAnswer
+from stockade.solver.batches.messages import SavedPlan, Step, StepAnswer
 from stockade.solver.core.arrays import Floats, Hits
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.minorant import Shortfall
+from stockade.solver.core.row_block import RowBlock
 from stockade.solver.plans.pool import Part
 from stockade.solver.plans.records import Record
+
+Cuts = Sequence[Cut | RowBlock]
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Probe:
     """Steps, and the function that updates the record from their answers and returns cuts."""
 
     steps: Sequence[Step]
-    absorb: Callable[[list[StepAnswer]], list[Cut]]
+    absorb: Callable[[list[StepAnswer]], Cuts]
 
 
 class Evaluator(ABC):
@@ -44,6 +47,15 @@ class Evaluator(ABC):
     # Whether it can price a blend of modes.
     blends = False
     shortfall: Shortfall | None = None
+    # A first look takes several steps, which workers can share.
+    shared_looks = False
+
+    def saved(self, record: Record) -> SavedPlan:
+        """With how far its proof has got."""
+        return record.saved()
+
+    def resumed(self, saved: SavedPlan) -> Record:
+        return Record.of(saved)
 
     @abstractmethod
     def probe(self, record: Record, hints: Hints) -> Probe:
@@ -54,7 +66,7 @@ class Evaluator(ABC):
         self,
         record: Record,
         ceiling: float,
-        learn: Callable[[list[Cut]], None],
+        learn: Callable[[Cuts], None],
         paused: Callable[[], bool],
     ) -> None:
         """Work on the record until it is proved, reaches `ceiling` or `paused` says so."""

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 from stockade.solver.batches.messages import MeanStep, Step, StepAnswer
-from stockade.solver.core.cut import Cut
 from stockade.solver.plans.case import Case
-from stockade.solver.plans.evaluators.base import Evaluator, Hints, Probe
+from stockade.solver.plans.evaluators.base import Cuts, Evaluator, Hints, Probe
 from stockade.solver.plans.pool import Part
 from stockade.solver.plans.records import Record
 
@@ -16,21 +15,21 @@ class ClosedFormEvaluator(Evaluator):
     def __init__(self, case: Case, grouped: bool) -> None:
         self._case, self.linear = case, case.linear
         self.floor = 0.0
+        most_groups = 1 + case.tuning.customer_cut_entries // max(1, case.modes.count)
         self._mean = MeanStep(
             normal_weight=case.normal_weight,
             disruption_weight=case.disruption_weight,
-            groups=min(case.structure.closed_form_parts, case.tuning.customer_groups)
-            if grouped
-            else 1,
+            groups=min(case.structure.closed_form_parts, most_groups) if grouped else 1,
+            want_rows=grouped,
         )
         self.parts = [Part(1.0)] * self._mean.groups
 
     def probe(self, record: Record, hints: Hints) -> Probe:
-        def absorb(answers: list[StepAnswer]) -> list[Cut]:
+        def absorb(answers: list[StepAnswer]) -> Cuts:
             fixed = self._case.space.total(self.linear, record.plan)
             record.lower = record.upper = fixed + float(answers[0].lower[0])
             record.proved = True
-            return list(answers[0].cuts)
+            return [answers[0].rows] if answers[0].rows else answers[0].cuts
 
         return Probe([Step(plan=record.plan, mean=self._mean)], absorb)
 
@@ -38,7 +37,7 @@ class ClosedFormEvaluator(Evaluator):
         self,
         record: Record,
         ceiling: float,
-        learn: Callable[[list[Cut]], None],
+        learn: Callable[[Cuts], None],
         paused: Callable[[], bool],
     ) -> None:
         probe = self.probe(record, Hints())

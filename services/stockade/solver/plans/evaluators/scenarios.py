@@ -24,7 +24,7 @@ from stockade.solver.core.arrays import (
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.failures import Scenarios
 from stockade.solver.plans.case import Case
-from stockade.solver.plans.evaluators.base import Evaluator, Hints, Probe
+from stockade.solver.plans.evaluators.base import Cuts, Evaluator, Hints, Probe
 from stockade.solver.plans.evaluators.priced_scenarios import PricedScenarios, Selection
 from stockade.solver.plans.evaluators.risk import risk_of
 from stockade.solver.plans.evaluators.scenario_optima import ScenarioOptima
@@ -56,6 +56,7 @@ class ScenarioEvaluator(Evaluator):
         self.parts = [Part(1.0)] * self._groups
         self.linear = np.zeros(case.modes.count)
         self.blends = case.structure.blends
+        self.shared_looks = count > case.tuning.disruptions_per_step
         self._priced: WeakKeyDictionary[Record, int] = WeakKeyDictionary()
 
     def probe(self, record: Record, hints: Hints) -> Probe:
@@ -65,7 +66,7 @@ class ScenarioEvaluator(Evaluator):
         self,
         record: Record,
         ceiling: float,
-        learn: Callable[[list[Cut]], None],
+        learn: Callable[[Cuts], None],
         paused: Callable[[], bool],
     ) -> None:
         while not record.proved and record.lower < ceiling:

@@ -1,49 +1,46 @@
-"""What the search over plans asks of a master problem."""
+"""What the search asks of whatever goes through the plans."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from math import inf
+from collections.abc import Callable
+from typing import Protocol
 
-from stockade.solver.batches.messages import Choice
-from stockade.solver.plans.records import Goal
+from stockade.solver.batches.messages import SavedSearch
+from stockade.solver.core.row_block import RowBlock
+from stockade.solver.plans.bounds import Bounds
+from stockade.solver.plans.records import Record, Standings
 from stockade.solver.plans.row import Row
 
 
-@dataclass(frozen=True, eq=False)
-class Proposal:
-    plan: Choice
-    # What the master's rows say of it.
-    bound: float
-    # It is priced only for its cuts: a blend of modes, or a plan beyond the budget.
-    separation: bool = False
-    # False: it is worth what the known cuts say of it, but not a worker's time.
-    priced: bool = True
-    # False: it is to be priced even if the known cuts say more of it than the master did.
-    revocable: bool = True
+class Ledger(Protocol):
+    """Where a master finds what is known, and enters what it finds."""
+
+    standings: Standings
+    bounds: Bounds
+    # The records that are worse than a first look said.
+    misjudged: dict[Record, None]
+
+    def update(self, record: Record) -> None: ...
 
 
 class Master(ABC):
-    # Whether it takes a row for each part of the objective, or rows for the whole.
     by_part = False
     # Whether a higher goal costs it nothing.
     restarts_freely = False
-    _bound = -inf
 
     @property
+    @abstractmethod
     def bound(self) -> float:
-        """No plan that was not taken beats this."""
-        return self._bound
+        """No plan that has no record beats this."""
 
     @abstractmethod
-    def add(self, row: Row) -> None: ...
+    def add(self, rows: Row | RowBlock) -> None: ...
 
     @abstractmethod
-    def propose(self, goal: Goal) -> Proposal | None:
-        """A plan of interest that was not taken. None: there is none until more are released."""
+    def explore(self, ledger: Ledger, paused: Callable[[], bool]) -> bool:
+        """Takes first looks at plans of interest. Whether none is left, if it was not paused."""
 
-    @abstractmethod
-    def take(self, proposal: Proposal) -> None:
-        """The latest proposal is being priced."""
+    def saved(self, search: SavedSearch) -> SavedSearch:
+        return search
 
-    def release(self, proposal: Proposal) -> None:  # noqa: B027
-        """A taken proposal's rows have been added."""
+    def resume(self, search: SavedSearch) -> None:  # noqa: B027
+        """Most have nothing but cuts to save."""

@@ -22,6 +22,7 @@ from stockade.solver.batches.messages import Choice
 from stockade.solver.core.arrays import Flags, Floats, Integers, floats, integers, scale_for, totals
 from stockade.solver.core.highs import Model, SolverError, StopCheck, stack
 from stockade.solver.core.precision import ROUNDING
+from stockade.solver.core.row_block import RowBlock
 from stockade.solver.plans.row import BARRIER, Row
 from stockade.solver.plans.space import PlanSpace
 
@@ -31,6 +32,7 @@ _WHOLE_RANGE, _BLEND_RANGE = 2.0**8, 2.0**18
 _VIOLATED = 1e-7
 _NEW_ROWS = 40
 _IDLE_SOLVES = 30
+_MOST_ROWS, _MOST_ENTRIES = 20_000, 1 << 18
 
 
 @dataclass(frozen=True)
@@ -49,26 +51,62 @@ class Relaxation:
     ) -> None:
         """No part is ever below `floor`."""
         self._space, self._items, self._check_stop = space, space.items, check_stop
+        self._open_range = 0, 0
         self._parts, self._floor, self._linear = parts, floor, linear[space.items]
         self._element = space.modes.element[space.items]
         self._range = _BLEND_RANGE if space.modes.continuous else _WHOLE_RANGE
         self.count, self.scale, self.best_plan = 0, 0.0, Choice()
-        self._part = integers()
+        self._part, self._last_used, self._held = integers(), integers(), integers()
+        self._solves = self._tamed_count = 0
+        self._most_rows = max(
+            6 * parts + 1500, min(_MOST_ROWS, _MOST_ENTRIES // (1 + len(self._items)))
+        )
+        # Each mode's place in a row. Those that are no items land on the constant.
+        self._place = np.zeros(space.modes.count, np.int64)
+        self._place[self._items] = 1 + np.arange(len(self._items))
+        self._opens = space.opens[self._items].astype(float)
         # The constant and then the slopes, by row: as given, and as the LP takes them.
         self._given = self._tamed = np.zeros((0, 1 + len(space.items)))
         for row in space.limits():
             self.add(row)
+        self._limits = self.count
 
-    def add(self, row: Row) -> None:
-        if self.count == len(self._part):
-            more = (0, 16 + self.count // 2)
-            self._part = np.pad(self._part, more)
+    def add(self, rows: Row | RowBlock) -> None:
+        count = 1 if isinstance(rows, Row) else rows.count
+        if self.count + count > self._most_rows and self.scale:
+            self._forget()
+        if (lacking := self.count + count - len(self._part)) > 0:
+            more = (0, lacking + 16 + self.count // 2)
+            self._part, self._last_used = np.pad(self._part, more), np.pad(self._last_used, more)
             self._given, self._tamed = (
                 np.pad(m, (more, (0, 0))) for m in (self._given, self._tamed)
             )
-        self._part[self.count] = row.part
-        self._given[self.count] = np.append(row.constant, row.by_mode[self._items])
-        self.count += 1
+        new = slice(self.count, self.count + count)
+        if isinstance(rows, Row):
+            self._part[new], self._given[new, 0] = rows.part, rows.constant
+            self._given[new, 1:] = rows.by_mode[self._items]
+        else:
+            self._part[new], self._given[new] = rows.parts, 0.0
+            self._given[self.count + rows.entry_rows, self._place[rows.modes]] = rows.slopes
+            self._given[new, 0] = rows.constants
+        self._last_used[new], self.count = self._solves, self.count + count
+
+    def _forget(self) -> None:
+        """Drops the half of the rows that has gone unused for longest."""
+        used = self._last_used[: self.count].copy()
+        used[self._held] = used[: self._limits] = self._solves + 1
+        kept = np.sort(np.argsort(-used, kind="stable")[: self.count // 2 + len(self._held)])
+        for table in (self._part, self._last_used, self._given, self._tamed):
+            table[: len(kept)] = table[kept]
+        self._held = np.searchsorted(kept, self._held)
+        self.count, self._tamed_count = len(kept), int(np.searchsorted(kept, self._tamed_count))
+
+    def held_rows(self) -> RowBlock:
+        """The rows of the latest solves or, before any, all."""
+        rows = self._held if self._held.size else np.arange(self.count)
+        rows = rows[rows >= self._limits]
+        given = self._given[rows]
+        return RowBlock.of(self._part[rows], given[:, 0], given[:, 1:], self._items)
 
     def value(self, weights: Floats) -> tuple[float, Floats]:
         """What the rows as given say of a plan, and the slopes by mode of those that say it.
@@ -105,6 +143,8 @@ class Relaxation:
         member = np.isin(self._element, self._shared)
         entries = np.searchsorted(self._shared, self._element[member]), self._columns[member], 1.0
         self._choices = model.add_rows(len(self._shared), 0.0, 1.0, entries)
+        opening = np.flatnonzero(self._opens)
+        self._opened = model.add_rows(1, entries=(0, opening, 1.0))
         total = stack((0, self._columns, self._costs), (0, self._part_columns, 1.0))
         self._total = model.add_rows(1, entries=total)
         self._by_key, self._tamed_count = False, 0
@@ -141,8 +181,10 @@ class Relaxation:
             rows[:, 0] -= excess * (1 + ROUNDING)
             rows[:, 1 + np.flatnonzero(self._element == self._element[item])] += excess[:, None]
 
-    def solve(self, allowed: Flags, enough: float, tied_at: float | None = None) -> Relaxed:
-        """Over the allowed modes, until the bound reaches `enough`.
+    def solve(
+        self, allowed: Flags, opened: tuple[int, int], enough: float, tied_at: float | None = None
+    ) -> Relaxed:
+        """Over the allowed modes and numbers of open candidates, until the bound reaches `enough`.
 
         With `tied_at`, it bounds the key of the plans whose objective is at most that.
         """
@@ -151,6 +193,8 @@ class Relaxation:
         if self._tamed_count < self.count:
             self._tame()
         self._restrict(allowed, tied_at)
+        self._model.bound_rows(self._opened, *opened)
+        self._open_range, self._solves = opened, self._solves + 1
         self._drop_idle_rows()
         while True:
             try:
@@ -159,17 +203,18 @@ class Relaxation:
                 self.rescale(self.scale)
                 return Relaxed(-np.inf, floats(), floats())
             if value == np.inf:
-                ray = np.abs(self._model.dual_ray())
-                proved = self._bound(allowed, ray, 0 * self._costs, 0.0, tied_at)[0] > 0
+                ray = self._model.dual_ray()
+                proved = self._bound(allowed, -ray, 0 * self._costs, 0.0, tied_at)[0] > 0
                 return Relaxed(np.inf if proved else -np.inf, floats(), floats())
             snapshot = self._model.solution()
             values, money = np.array(snapshot.col_value), 1.0 if self._by_key else self._money
             if value >= enough * money + _VIOLATED or not self._add_violated_rows(values):
                 break
-        duals = np.maximum(0.0, -np.array(snapshot.row_dual))
+        duals = -np.array(snapshot.row_dual)
         costs = self._space.keys[self._items] if self._by_key else self._costs
         bound, regret = self._bound(allowed, duals, costs, float(not self._by_key), tied_at)
-        self._idle = (self._idle + 1) * (duals[self._total[0] + 1 :] == 0)
+        self._idle = (self._idle + 1) * (duals[self._total[0] + 1 :] <= 0)
+        self._last_used[self._held] = self._solves
         shares = np.zeros(len(allowed))
         shares[self._items] = np.clip(values[self._columns], 0, allowed[self._items])
         size = self._space.modes.size
@@ -195,17 +240,20 @@ class Relaxation:
         self, allowed: Flags, duals: Floats, costs: Floats, weight: float, tied_at: float | None
     ) -> tuple[float, Floats]:
         """On `costs` · x + `weight` × the parts, and what each mode adds to that."""
-        on_total = 0.0 if tied_at is None else float(duals[self._total[0]])
+        on_total = 0.0 if tied_at is None else max(0.0, float(duals[self._total[0]]))
+        on_opened = float(duals[self._opened[0]])
         weight += on_total
         rows, weights, unweighed = self._row_weights(duals, weight)
         constants = [
             unweighed * self._least,
             -on_total * (tied_at or 0) * self._money,
+            -on_opened * self._open_range[on_opened > 0],
         ]
         combined, sizes = weights @ self._tamed[rows], weights @ np.abs(self._tamed[rows])
         combined -= ROUNDING * sizes
         by_mode = np.zeros(len(allowed))
         by_mode[self._items] = combined[1:] + (costs + on_total * self._costs) * (1 - ROUNDING)
+        by_mode[self._items] += (on_opened - ROUNDING * abs(on_opened)) * self._opens
         by_mode[~allowed] = np.inf
         least = by_mode[: self._space.modes.size].copy()
         np.minimum.at(least, self._element, by_mode[self._items])

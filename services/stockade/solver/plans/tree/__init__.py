@@ -1,0 +1,1 @@
+"""Branch and bound over plans, with subtrees as the workers' batches."""

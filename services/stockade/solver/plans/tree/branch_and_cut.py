@@ -1,0 +1,282 @@
+"""Branching over the Benders master's relaxation, which takes cuts as it goes.
+
+At the root the relaxation is tightened first, at points between its optimum and a slowly moving
+interior point (in-out separation; Fischetti, Ljubić and Sinnl 2017). The number of open candidates
+is branched on before any one of them. A node that can only tie with the best plan is searched
+again, for a plan with a smaller key.
+"""
+
+from dataclasses import replace
+from math import floor, inf, isfinite
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from stockade.solver.batches.messages import Choice, PlanSubtree
+from stockade.solver.core.arrays import Flags, Floats, floats
+from stockade.solver.core.highs import StopCheck
+from stockade.solver.core.precision import ROUNDING
+from stockade.solver.core.row_block import RowBlock
+from stockade.solver.plans.evaluators.base import Evaluator
+from stockade.solver.plans.records import Goal
+from stockade.solver.plans.row import Row
+from stockade.solver.plans.space import PlanSpace, choice_of
+from stockade.solver.plans.tree.base import Pricing, Tree
+from stockade.solver.plans.tree.neighbours import Neighbours
+from stockade.solver.plans.tree.pseudocosts import Branch, Pseudocosts
+from stockade.solver.plans.tree.relaxation import Relaxation
+
+_STALLS_BEFORE_OPTIMUM, _STALLS_BEFORE_BRANCHING = 2, 5
+# A round of cuts stalls if it closes less than this share of the gap, at the root and below.
+_ROOT_GAIN, _NODE_GAIN = 0.01, 0.15
+_KEY_STEP = 1e-5
+_WHOLE = 1e-6
+_RESCALE_AT = 16
+
+
+class BranchAndCut(Tree):
+    by_part = True
+
+    def __init__(self, space: PlanSpace, evaluator: Evaluator, check_stop: StopCheck) -> None:
+        modes, self._space = space.modes, space
+        self._relaxation = Relaxation(
+            space, evaluator.linear, len(evaluator.parts), evaluator.floor, check_stop
+        )
+        self._least_scale, self._floor = evaluator.least_scale, evaluator.floor
+        self._blends = evaluator.blends and bool(modes.candidate.any() or not modes.continuous)
+        is_default = np.arange(modes.count) < modes.size
+        self._root = is_default | np.isin(np.arange(modes.count), space.items)
+        self._branchable = is_default & ~modes.opened if modes.continuous else self._root
+        self._pseudocosts, self._neighbours = Pseudocosts(modes), Neighbours(space)
+        self._made_by: WeakKeyDictionary[PlanSubtree, Branch] = WeakKeyDictionary()
+        self._has_rows = False
+
+    def add(self, rows: Row | RowBlock) -> None:
+        self._relaxation.add(rows)
+        self._has_rows |= isinstance(rows, Row) or rows.count > 0
+
+    def useful_rows(self) -> RowBlock:
+        return self._relaxation.held_rows()
+
+    def improve(self, pricing: Pricing) -> bool:
+        goal = pricing.goal
+        if goal.plan is None or self._space.modes.continuous:
+            return False
+        if (plan := self._neighbours.best(goal.plan, goal.strict)) is not None:
+            self._try(plan, pricing)
+        return plan is not None
+
+    def _try(self, plan: Choice, pricing: Pricing) -> None:
+        """Looks at a plan that a heuristic offers, unless the rows rule it out."""
+        if not self._space.allows(plan):
+            return
+        value = self._value(plan, pricing)[0]
+        if value < pricing.goal.strict and not pricing.has_seen(plan):
+            pricing.look(plan, value)
+        value, slopes = self._relaxation.value(self._space.modes.weights(plan.items))
+        if value < inf:
+            self._neighbours.add(Row(0, value - self._space.total(slopes, plan), slopes))
+
+    def _value(self, plan: Choice, pricing: Pricing) -> tuple[float, Floats]:
+        weights = self._space.modes.weights(plan.items)
+        value, slopes = self._relaxation.value(weights)
+        if value < pricing.goal.loose and not pricing.has_seen(plan):
+            pricing.recall(plan, value)
+            return self._relaxation.value(weights)
+        return value, slopes
+
+    def _aim_at(self, goal: Goal) -> None:
+        relaxation = self._relaxation
+        relaxation.best_plan = goal.plan or Choice()
+        scale = abs(goal.strict) if isfinite(goal.strict) else relaxation.largest_constant()
+        scale = max(scale, self._least_scale) or abs(self._floor) or 1.0
+        if not scale / _RESCALE_AT <= relaxation.scale <= scale * _RESCALE_AT:
+            relaxation.rescale(scale)
+
+    def split(self, node: PlanSubtree, pricing: Pricing) -> list[PlanSubtree]:
+        goal, space = pricing.goal, self._space
+        if node.bound >= goal.strict and node.least_key is None:
+            pricing.settle(node.bound)
+            node = replace(node, least_key=0.0)
+        if node.least_key is not None and not (
+            node.bound < goal.loose and node.least_key < goal.key - _KEY_STEP
+        ):
+            return []
+        if not self._has_rows and not pricing.has_seen(first := space.widest()):
+            pricing.look(first, -inf)
+            return [node]
+        self._aim_at(goal)
+        allowed = self._root.copy()
+        allowed[node.barred] = False
+        if node.least_key is None:
+            return self._seek_better(node, allowed, pricing)
+        most = (goal.loose + goal.strict) / 2 if space.modes.continuous else goal.loose
+        relaxed = self._relaxation.solve(allowed, self._opened(node), goal.key - _KEY_STEP, most)
+        if relaxed.bound >= goal.key - _KEY_STEP:
+            return []
+        node = replace(node, least_key=max(node.least_key, relaxed.bound))
+        if relaxed.shares.size and not space.modes.continuous:
+            allowed &= relaxed.bound + relaxed.regret < goal.key - _KEY_STEP
+        return self._branch(node, allowed, relaxed.shares, pricing)
+
+    def _opened(self, node: PlanSubtree) -> tuple[int, int]:
+        return node.least_open, self._space.modes.size if node.most_open is None else node.most_open
+
+    def _seek_better(
+        self, node: PlanSubtree, allowed: Flags, pricing: Pricing
+    ) -> list[PlanSubtree]:
+        at_root, before = node.stalls <= _STALLS_BEFORE_BRANCHING, node.bound
+        branch, last = self._made_by.get(node), -inf
+        while True:
+            goal = pricing.goal
+            relaxed = self._relaxation.solve(allowed, self._opened(node), goal.loose)
+            bound, shares = max(before, relaxed.bound), relaxed.shares
+            if bound >= goal.strict or not shares.size or at_root or not self._blends:
+                break
+            if bound - last < _NODE_GAIN * (goal.strict - last) or not self._doubts(shares).any():
+                break
+            last = bound
+            pricing.separate(self._blend(shares))
+        if branch and isfinite(before) and isfinite(reached := min(bound, goal.loose)):
+            self._pseudocosts.record(branch, reached - before)
+        if bound >= goal.strict:
+            return self.split(replace(node, bound=bound), pricing)
+        if shares.size and not self._space.modes.continuous:
+            allowed &= relaxed.bound + relaxed.regret < goal.loose
+            pricing.settle(goal.loose)
+        node = replace(node, bound=bound, barred=np.flatnonzero(self._root & ~allowed))
+        if at_root and self._blends and shares.size and self._doubts(shares).any():
+            return [self._tighten(node, before, shares, pricing)]
+        return self._branch(node, allowed, shares, pricing)
+
+    def _tighten(
+        self, node: PlanSubtree, before: float, shares: Floats, pricing: Pricing
+    ) -> PlanSubtree:
+        """One round of cuts at the root."""
+        modes, gain = self._space.modes, node.bound - before
+        gap = min(pricing.goal.strict - node.bound, 0.1 * abs(node.bound))
+        stalls = (
+            node.stalls + 1
+            if gain <= _ROOT_GAIN * gap
+            else min(node.stalls, _STALLS_BEFORE_OPTIMUM)
+        )
+        centre = node.centre
+        if not centre.size:
+            centre = self._root / np.bincount(modes.element, self._root)[modes.element]
+        centre = (centre + shares) / 2
+        point = 0.3 * shares + 0.7 * centre if stalls < _STALLS_BEFORE_OPTIMUM else shares
+        pricing.separate(self._blend(point))
+        if gain <= gap and not modes.continuous:
+            self._try(self._space.nearest(shares), pricing)
+        return replace(node, stalls=stalls, centre=centre)
+
+    def _blend(self, shares: Floats) -> Choice:
+        items = self._space.items[shares[self._space.items] > 1e-9]
+        return choice_of(dict(zip(items.tolist(), shares[items].tolist(), strict=True)))
+
+    def _doubts(self, shares: Floats) -> Flags:
+        doubts: Flags = (np.minimum(shares, 1 - shares) > _WHOLE) & self._branchable
+        return doubts
+
+    def _branch(
+        self, node: PlanSubtree, allowed: Flags, shares: Floats, pricing: Pricing
+    ) -> list[PlanSubtree]:
+        if not shares.size:
+            return self._split_blindly(node, allowed, self._space.keys, pricing)
+        if not (doubts := self._doubts(shares)).any():
+            return self._consider(node, allowed, shares, pricing)
+        opened = float(shares @ self._space.opens)
+        if 0.01 < opened % 1 < 0.99:
+            below = self._child(replace(node, most_open=floor(opened)), allowed)
+            above = self._child(replace(node, least_open=floor(opened) + 1), allowed)
+            return [above, below]
+        mode = self._pseudocosts.best(shares, doubts)
+        return self._split_on(node, allowed, mode, float(shares[mode]))
+
+    def _child(self, node: PlanSubtree, allowed: Flags) -> PlanSubtree:
+        barred, stalls = np.flatnonzero(self._root & ~allowed), _STALLS_BEFORE_BRANCHING + 1
+        return replace(node, barred=barred, centre=floats(), stalls=stalls)
+
+    def _split_on(
+        self, node: PlanSubtree, allowed: Flags, mode: int, share: float
+    ) -> list[PlanSubtree]:
+        element, children = self._space.modes.element, []
+        is_mode = np.arange(len(element)) == mode
+        without, only = ~is_mode, is_mode | (element != element[mode])
+        for taken, kept, moved in ((True, only, 1 - share), (False, without, share)):
+            children.append(self._child(node, allowed & kept))
+            self._made_by[children[-1]] = Branch(mode, taken, moved)
+        return children if share >= 0.5 else children[::-1]
+
+    def _consider(
+        self, node: PlanSubtree, allowed: Flags, shares: Floats, pricing: Pricing
+    ) -> list[PlanSubtree]:
+        """The relaxation's optimum is a plan."""
+        space, plan = self._space, self._space.rounded(shares)
+        unseen = space.allows(plan) and not pricing.has_seen(plan)
+        if space.modes.continuous:
+            if not unseen:
+                return self._split_blindly(node, allowed, shares, pricing)
+            pricing.look(plan, node.bound)
+            return [node]
+        was = self._relaxation.value(space.modes.weights(plan.items))[0]
+        value, slopes = self._value(plan, pricing)
+        if unseen and value < pricing.goal.target(space.key(plan)):
+            pricing.look(plan, max(value, node.bound))
+            return [replace(node, barred=np.flatnonzero(self._root & ~allowed))]
+        pricing.settle(value if unseen else inf)
+        if value > was:
+            return [node]
+        return self._split_by_row(node, allowed, plan, value, slopes, pricing)
+
+    def _split_by_row(
+        self,
+        node: PlanSubtree,
+        allowed: Flags,
+        plan: Choice,
+        value: float,
+        slopes: Floats,
+        pricing: Pricing,
+    ) -> list[PlanSubtree]:
+        """The LP's weakened rows let a plan through that needs no further look.
+
+        A better plan must take a mode that lowers the rows as given, so those are branched on.
+        """
+        modes, goal = self._space.modes, pricing.goal
+        savings = (slopes[modes.of_plan(plan.items)][modes.element] - slopes) * allowed
+        most = np.zeros(modes.size)
+        np.maximum.at(most, modes.element, savings)
+        if value < inf or not most.any():
+            node = replace(node, bound=max(node.bound, value - most.sum() * (1 + ROUNDING)))
+        if node.bound >= (goal.strict if node.least_key is None else goal.loose):
+            return [node]
+        if most.any() and value >= goal.strict and (node.least_key is None or value >= goal.loose):
+            own = modes.element == most.argmax()
+            return [
+                self._child(node, allowed & ~(own & ((savings > 0) == b))) for b in (False, True)
+            ]
+        return self._without(node, allowed, plan)
+
+    def _without(self, node: PlanSubtree, allowed: Flags, plan: Choice) -> list[PlanSubtree]:
+        """The node's other plans, by the first element in which they differ from this one."""
+        modes, children = self._space.modes, []
+        chosen = np.zeros(modes.count, bool)
+        chosen[modes.of_plan(plan.items)] = True
+        for element in np.unique(modes.element[allowed & ~chosen]):
+            own = modes.element == element
+            children.append(self._child(node, allowed & ~(own & chosen)))
+            allowed = allowed & ~(own & ~chosen)
+        return children
+
+    def _split_blindly(
+        self, node: PlanSubtree, allowed: Flags, preference: Floats, pricing: Pricing
+    ) -> list[PlanSubtree]:
+        """Where the LP is of no help, the tree still ends at single plans."""
+        modes = self._space.modes
+        choices = np.bincount(modes.element, allowed)[modes.element]
+        if (free := np.flatnonzero(allowed & self._branchable & (choices > 1))).size:
+            return self._split_on(node, allowed, int(free[preference[free].argmax()]), 0.5)
+        if modes.continuous:
+            pricing.settle(node.bound)
+            return []
+        return self._consider(node, allowed, allowed.astype(float), pricing)

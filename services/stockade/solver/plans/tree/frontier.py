@@ -1,0 +1,191 @@
+"""The coordinator's side of the tree of plans: the open subtrees, the shared rows and the bound.
+
+A worker rules plans out against the best that it knows, whose objective may only be a first look's
+lower bound. If a proof then raises the goal, the tree is searched again, with the rows kept.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from heapq import heappop, heappush
+from itertools import count
+from math import inf
+
+from stockade.solver.batches.messages import (
+    Choice,
+    PlanAnswer,
+    PlanStep,
+    PlanSubtree,
+    SavedPlan,
+    SavedSearch,
+    Step,
+    StepAnswer,
+)
+from stockade.solver.core.arrays import integers
+from stockade.solver.core.cut import Cut
+from stockade.solver.core.row_block import RowBlock
+from stockade.solver.plans.masters.base import Ledger, Master
+from stockade.solver.plans.records import Goal, Record
+from stockade.solver.plans.row import Row
+from stockade.solver.plans.spec import Search
+from stockade.solver.plans.tree.base import Tree
+from stockade.solver.plans.tree.explorer import Explorer
+from stockade.solver.plans.tree.shared_rows import SharedRows
+
+_Entry = tuple[bool, float, int, PlanSubtree]
+
+
+class Frontier(Master):
+    def __init__(self, search: Search, tree: Tree) -> None:
+        self._case, self._question = search.case, search.question()
+        self.by_part, self._margins = tree.by_part, tree.margins
+        # Where workers can share the pricing of one plan, the root is expanded here.
+        self._root_explorer = Explorer(search, tree) if search.evaluator.shared_looks else None
+        self._rows, self._cuts, self._order = SharedRows(), tuple[Cut, ...](), count()
+        self._open: list[_Entry] = []
+        self._sent: dict[PlanStep, int] = {}
+        self._improved: Choice | None = None
+        self._proved, self._share, self._steps = -inf, 1.0, 0
+        # The pass under way: its number and margin, what it has ruled out, and by which goals.
+        self._pass, self._margin, self._settled = 0, self._margins[0], inf
+        self._beaten: set[tuple[float, float]] = set()
+        self._push(PlanSubtree())
+
+    @property
+    def bound(self) -> float:
+        heads = [entry[3] for entry in self._open[:1]]
+        now = min([self._settled, *(node.bound for node in (*heads, *self._in_flight))])
+        self._proved = max(self._proved, now)
+        return self._proved
+
+    @property
+    def _in_flight(self) -> list[PlanSubtree]:
+        current = (step for step, number in self._sent.items() if number == self._pass)
+        return [node for step in current for node in step.subtrees]
+
+    def add(self, rows: Row | RowBlock) -> None:
+        self._rows.add(rows.block() if isinstance(rows, Row) else rows, integers())
+
+    def _push(self, node: PlanSubtree) -> None:
+        """Those that may beat the best plan go first, by bound, and then the latest."""
+        tied = node.least_key is not None
+        rank = node.bound if node.least_key is None else node.least_key
+        heappush(self._open, (tied, rank, -next(self._order), node))
+
+    def explore(self, ledger: Ledger, paused: Callable[[], bool]) -> bool:
+        batcher = self._case.batcher
+        self._cuts = self._cuts if self._steps else tuple(ledger.bounds.remembered)
+        while not paused():
+            goal = ledger.standings.goal
+            if not self._margin and any(goal.wants_more_than(*each) for each in self._beaten):
+                self._begin_pass(0.0)
+            elif not (self._open or self._in_flight):
+                if not self._margin:
+                    batcher.drain()
+                    if not any(ledger.standings.goal.wants_more_than(*e) for e in self._beaten):
+                        return True
+                self._begin_pass(self._next_margin(goal))
+            elif self._root_explorer and len(self._open) == 1 and not self._sent:
+                self._expand_here(self._root_explorer, ledger)
+            else:
+                self._root_explorer = None
+                self._hand_out(ledger)
+                batcher.collect()
+        return False
+
+    def _next_margin(self, goal: Goal) -> float:
+        later = (each for each in self._margins if 0 < each < self._margin)
+        return next((each for each in later if goal.lowered(1.3 * each).strict > self.bound), 0.0)
+
+    def _begin_pass(self, margin: float) -> None:
+        root = PlanSubtree(bound=self.bound)
+        self._pass, self._margin, self._settled = self._pass + 1, margin, inf
+        self._open, self._beaten = [], set()
+        self._push(root)
+
+    def _expand_here(self, explorer: Explorer, ledger: Ledger) -> None:
+        step = self._step(ledger, (heappop(self._open)[3],))
+        self._absorb(ledger, step, [explorer.answer(step, 0.0)])
+
+    def _hand_out(self, ledger: Ledger) -> None:
+        batcher, tuning, best = self._case.batcher, self._case.tuning, ledger.standings.goal.plan
+        while (takers := batcher.free_slots) > 0:
+            if self._open:
+                share = min(int(self._share), -(-len(self._open) // takers))
+                subtrees = tuple(heappop(self._open)[3] for _ in range(share))
+            elif self.by_part and best is not None and best != self._improved:
+                subtrees, self._improved = (), best
+            else:
+                return
+            waiting = takers > 1 and subtrees and not self._open
+            batcher.slice_seconds = tuning.sharing_seconds if waiting else tuning.slice_seconds
+            # Longer slices return fewer subtrees, which keeps their number within bounds.
+            batcher.slice_seconds *= 1 + len(self._open) // tuning.open_subtrees
+            step = self._step(ledger, subtrees)
+            batcher.order([Step(plans=step)], partial(self._absorb, ledger, step))
+
+    def _step(self, ledger: Ledger, subtrees: tuple[PlanSubtree, ...]) -> PlanStep:
+        standings, self._steps = ledger.standings, self._steps + 1
+        known = dict.fromkeys([*standings.notable, *ledger.misjudged])
+        step = PlanStep(
+            question=self._question,
+            subtrees=subtrees,
+            known=tuple(record.saved() for record in known),
+            rows=self._rows.block,
+            cuts=self._cuts if self._steps <= 4 * self._case.batcher.slots else (),
+            margin=self._margin,
+            slack=standings.slack,
+            deep=bool(ledger.misjudged),
+        )
+        self._sent[step] = self._pass
+        return step
+
+    def _absorb(self, ledger: Ledger, step: PlanStep, answers: list[StepAnswer]) -> None:
+        found = answers[0].plans
+        assert found
+        self._rows.add(found.rows, found.used)
+        ledger.bounds.remembered.extend(answers[0].cuts)
+        ledger.standings.coarsen(found.slack)
+        for saved in found.plans:
+            _enter(ledger, saved)
+        if self._sent.pop(step) == self._pass and step.subtrees:
+            self._take_in(found)
+            most = self._case.tuning.subtrees_per_batch
+            self._share = min(most, max(1.0, self._share * (0.8 if found.subtrees else 2)))
+
+    def _take_in(self, found: PlanAnswer) -> None:
+        self._settled = min(self._settled, found.settled)
+        self._beaten.add((found.beaten, found.beaten_key))
+        for node in reversed(found.subtrees):
+            self._push(node)
+
+    def saved(self, search: SavedSearch) -> SavedSearch:
+        beaten, key = min(self._beaten, default=(inf, inf))
+        frontier = PlanAnswer(
+            subtrees=(*self._in_flight, *(entry[3] for entry in self._open)),
+            rows=self._rows.block,
+            settled=self._settled,
+            beaten=beaten,
+            beaten_key=key,
+        )
+        return replace(search, frontier=frontier, margin=self._margin)
+
+    def resume(self, search: SavedSearch) -> None:
+        self._proved = search.bound
+        if search.frontier:
+            self._open, self._margin = [], search.margin
+            self.add(search.frontier.rows)
+            self._take_in(search.frontier)
+
+
+def _enter(ledger: Ledger, saved: SavedPlan) -> None:
+    known = ledger.standings.records.get(saved.plan)
+    if known is None:
+        ledger.update(Record.of(saved))
+        return
+    if saved.lower != known.lower:
+        ledger.misjudged[known] = None
+    if not known.proved and (saved.proved or saved.lower > known.lower):
+        known.lower, known.upper = max(known.lower, saved.lower), min(known.upper, saved.upper)
+        known.proved, known.findings = saved.proved, saved.findings
+        ledger.update(known)

@@ -1,0 +1,35 @@
+"""What branching on each mode has added to the bound so far (Bénichou et al. 1971)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stockade.solver.core.arrays import Flags, Floats
+from stockade.solver.core.modes import Modes
+
+
+class Branch(NamedTuple):
+    mode: int
+    taken: bool
+    # By how much its share has to change.
+    moved: float
+
+
+class Pseudocosts:
+    def __init__(self, modes: Modes) -> None:
+        self._is_default = np.arange(modes.count) < modes.size
+        # By whether the mode is taken, and by mode: the gains per share, and how many.
+        self._gains, self._counts = np.zeros((2, 2, modes.count))
+
+    def record(self, branch: Branch, gain: float) -> None:
+        self._gains[int(branch.taken), branch.mode] += max(0.0, gain) / branch.moved
+        self._counts[int(branch.taken), branch.mode] += 1
+
+    def best(self, shares: Floats, fractional: Flags) -> int:
+        """Whether an element takes any item is settled before which."""
+        defaults = fractional & self._is_default
+        modes = np.flatnonzero(defaults if defaults.any() else fractional)
+        mean = (self._gains.sum(axis=1) + 1e-300) / np.maximum(1, self._counts.sum(axis=1))
+        rates = (self._gains[:, modes] + mean[:, None]) / (self._counts[:, modes] + 1)
+        gains = rates / mean.max() * [shares[modes], 1 - shares[modes]]
+        return int(modes[(gains + 1e-6).prod(axis=0).argmax()])
