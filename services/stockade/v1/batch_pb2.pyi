@@ -421,6 +421,30 @@ class MeanStep(_message.Message):
 Global___MeanStep: _TypeAlias = MeanStep  # noqa: Y015
 
 @_typing.final
+class PolicyStep(_message.Message):
+    """Rows on the worst attack on a blend of plans, from policies such as "hit the first open ones"."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HITS_FIELD_NUMBER: _builtins.int
+    LOSS_FIELD_NUMBER: _builtins.int
+    hits: _builtins.int
+    loss: _builtins.float
+    def __init__(
+        self,
+        *,
+        hits: _builtins.int = ...,
+        loss: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["hits", b"hits", "loss", b"loss"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PolicyStep: _TypeAlias = PolicyStep  # noqa: Y015
+
+@_typing.final
 class DescribeStep(_message.Message):
     """The full outcome of one disruption, from a new model so that all workers give the same."""
 
@@ -744,7 +768,7 @@ Global___PlanAnswer: _TypeAlias = PlanAnswer  # noqa: Y015
 
 @_typing.final
 class Step(_message.Message):
-    """One question about one plan, or a search over plans. Exactly one of the five is given."""
+    """One question about one plan, or a search over plans. Exactly one of the six is given."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -754,6 +778,7 @@ class Step(_message.Message):
     MEAN_FIELD_NUMBER: _builtins.int
     DESCRIBE_FIELD_NUMBER: _builtins.int
     PLANS_FIELD_NUMBER: _builtins.int
+    POLICIES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def plan(self) -> Global___Choice: ...
     @_builtins.property
@@ -766,6 +791,8 @@ class Step(_message.Message):
     def describe(self) -> Global___DescribeStep: ...
     @_builtins.property
     def plans(self) -> Global___PlanStep: ...
+    @_builtins.property
+    def policies(self) -> Global___PolicyStep: ...
     def __init__(
         self,
         *,
@@ -775,10 +802,11 @@ class Step(_message.Message):
         mean: Global___MeanStep | None = ...,
         describe: Global___DescribeStep | None = ...,
         plans: Global___PlanStep | None = ...,
+        policies: Global___PolicyStep | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "describe", b"describe", "mean", b"mean", "plan", b"plan", "plans", b"plans", "price", b"price"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "describe", b"describe", "mean", b"mean", "plan", b"plan", "plans", b"plans", "policies", b"policies", "price", b"price"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "describe", b"describe", "mean", b"mean", "plan", b"plan", "plans", b"plans", "price", b"price"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "describe", b"describe", "mean", b"mean", "plan", b"plan", "plans", b"plans", "policies", b"policies", "price", b"price"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -21,6 +21,7 @@ _FORCED: dict[str, tuple[Any, ...]] = {
     "customers_per_set": (0,),
     "nearest_lanes": (1, 2),
     "lanes_per_row": (2,),
+    "customers_for_price_ascent": (0,),
 }
 
 

@@ -105,6 +105,14 @@ class MeanStep:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PolicyStep:
+    """Rows on the worst attack on a blend of plans."""
+
+    hits: int = 0
+    loss: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
 class DescribeStep:
     """The full outcome of one disruption."""
 
@@ -203,6 +211,7 @@ class Step:
     mean: MeanStep | None = None
     describe: DescribeStep | None = None
     plans: PlanStep | None = None
+    policies: PolicyStep | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """Many linear bounds on plans at once. See RowBlock in proto/stockade/v1/batch.proto."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -40,6 +40,10 @@ class RowBlock:
     @property
     def entry_rows(self) -> Integers:
         return np.repeat(np.arange(self.count), self.lengths)
+
+    def of_part(self, part: int, weight: float) -> "RowBlock":
+        parts, constants = np.full(self.count, part), weight * self.constants
+        return replace(self, parts=parts, constants=constants, slopes=weight * self.slopes)
 
     def take(self, rows: Integers) -> "RowBlock":
         lengths = self.lengths[rows]

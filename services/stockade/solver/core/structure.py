@@ -31,6 +31,8 @@ class Structure:
     dear_attacks: bool = False
     # Its mean cost is a sum of this many closed forms. 0: it has none.
     closed_form_parts: int = 0
+    # It bounds the worst attack on a blend by policies.
+    policies: bool = False
     # By period, the demand that all capacity must serve before any of it is lost.
     forced_demand: Floats | None = None
 

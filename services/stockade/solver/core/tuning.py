@@ -29,3 +29,5 @@ class Tuning:
     # A transportation LP starts with each customer's nearest lanes, and sheds some past a limit.
     nearest_lanes: int = 5
     lanes_per_row: int = 9
+    # From this many customers on, a blend of plans is priced without an LP.
+    customers_for_price_ascent: int = 250

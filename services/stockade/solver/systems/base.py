@@ -20,6 +20,8 @@ from stockade.solver.core.subproblem import Solution, Subproblem, WorkerContext
 # From each mode's share of the plan, its chance of being down and a number of groups, to each
 # group's constant and coefficients by mode: a lower bound on the mean cost that is exact there.
 MeanCost = Callable[[Floats, Floats, int], tuple[Floats, Floats]]
+# From each mode's share and a number of hits, to the same for a few bounds on the worst attack.
+PolicyBounds = Callable[[Floats, int], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,6 +85,10 @@ class System(ABC):
 
     def mean_cost(self, context: WorkerContext) -> MeanCost:
         """Only where the structure has `closed_form_parts`."""
+        raise NotImplementedError
+
+    def policy_bounds(self, subproblem: Subproblem, loss: float) -> PolicyBounds:
+        """Needed if the structure has `policies`."""
         raise NotImplementedError
 
     def reroute(

@@ -1,6 +1,7 @@
 """One problem's warm models on a worker."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 from typing import Any
 
 from stockade.solver.attacks.interdiction import Interdiction
@@ -9,7 +10,7 @@ from stockade.solver.batches.messages import Adversary, Choice
 from stockade.solver.core.arrays import Hits
 from stockade.solver.core.modes import Units
 from stockade.solver.core.subproblem import Cache, Subproblem, WorkerContext
-from stockade.solver.systems.base import MeanCost, System
+from stockade.solver.systems.base import MeanCost, PolicyBounds, System
 
 _MEMORY_BYTES = 8 << 20
 
@@ -42,6 +43,11 @@ class Models:
     @cached_property
     def mean_cost(self) -> MeanCost:
         return self.system.mean_cost(self.context)
+
+    @cached_property
+    def policy_bounds(self) -> Callable[[float], PolicyBounds]:
+        """By the loss of a hit."""
+        return cache(partial(self.system.policy_bounds, self.disrupted))
 
     def attack_search(
         self,

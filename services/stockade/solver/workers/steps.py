@@ -52,6 +52,10 @@ class Pricer:
             return self._searches.put(key, search).answer(attack, seconds)
         if step.describe:
             return self._describe(step.plan, step.describe)
+        if policies := step.policies:
+            weights = self._modes.weights(step.plan.items, step.plan.shares)
+            bounds = self._models.policy_bounds(policies.loss)(weights, policies.hits)
+            return StepAnswer(rows=linear_rows(self._modes, *bounds))
         if step.mean:
             return self._mean(step.plan, step.mean)
         return self._price(step.plan, step.price or PriceStep())

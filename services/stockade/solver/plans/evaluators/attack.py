@@ -21,13 +21,17 @@ from stockade.solver.batches.messages import (
     Choice,
     DescribeStep,
     Finding,
+    PolicyStep,
     PriceStep,
     SavedPlan,
     Step,
     StepAnswer,
 )
 from stockade.solver.core.cut import Cut
+from stockade.solver.core.knapsack import most_that_fit
 from stockade.solver.core.minorant import linear_cut, unpacked
+from stockade.solver.core.precision import padded
+from stockade.solver.core.row_block import RowBlock
 from stockade.solver.plans.case import Case
 from stockade.solver.plans.evaluators.base import Cuts, Evaluator, Hints, Probe
 from stockade.solver.plans.pool import Part
@@ -71,6 +75,9 @@ class AttackEvaluator(Evaluator):
         self.blends = case.structure.blends and attack.success_probability in (None, 1)
         # Where attacks are dear to price, ruling out ties is cheaper than ordering them later.
         self._tie = TIE / 2 if case.structure.dear_attacks else 0.0
+        self.blends_need_hints = not case.structure.policies
+        costs = case.modes.attack_cost[np.unique(case.modes.element[case.modes.target])]
+        self._dearest_hits = np.full(len(costs), costs.max(initial=0.0))
         self._progress: WeakKeyDictionary[Record, _Progress] = WeakKeyDictionary()
 
     def _progress_of(self, record: Record) -> _Progress:
@@ -128,17 +135,26 @@ class AttackEvaluator(Evaluator):
         return Probe(steps, absorb)
 
     def _blended(self, plan: Choice, hints: Hints) -> Probe:
-        """A blend is priced under the attacks that the pool holds to be its worst."""
+        """A blend is priced under policies, or under the attacks that the pool holds its worst."""
         case, steps = self._case, []
         for size, (_, adversary) in enumerate(self._sizes):
+            if case.structure.policies:
+                hits = most_that_fit(self._dearest_hits, padded(adversary.budget))
+                steps.append(Step(plan=plan, policies=PolicyStep(hits=hits, loss=adversary.loss)))
+                continue
             disruptions = pack([hints.known.get(size, (-inf, ()))[1]], adversary.loss)
             price = PriceStep(disruptions=disruptions, rough=True, want_cuts=True)
             steps.append(Step(plan=plan, price=price))
         if case.normal_weight:
             steps.append(case.normal_step(plan, rough=True))
 
-        def absorb(answers: list[StepAnswer]) -> list[Cut]:
-            return [replace(cut, part=k) for k, each in enumerate(answers) for cut in each.cuts]
+        def absorb(answers: list[StepAnswer]) -> Cuts:
+            cuts: list[Cut | RowBlock] = []
+            for part, answer in enumerate(answers):
+                cuts += [replace(cut, part=part) for cut in answer.cuts]
+                if answer.rows:
+                    cuts.append(answer.rows.of_part(part, self.parts[part].weight))
+            return cuts
 
         return Probe(steps, absorb)
 

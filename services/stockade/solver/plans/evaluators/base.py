@@ -46,6 +46,7 @@ class Evaluator(ABC):
     floor: float
     # Whether it can price a blend of modes.
     blends = False
+    blends_need_hints = True
     shortfall: Shortfall | None = None
     # A first look takes several steps, which workers can share.
     shared_looks = False

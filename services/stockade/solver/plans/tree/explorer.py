@@ -146,9 +146,12 @@ class Explorer:
 
     def _price(self, record: Record, ceiling: float, deep: bool) -> None:
         began, batcher = time.monotonic(), self._case.batcher
+        evaluator = self._search.evaluator
+        if record.plan.shares and not evaluator.blends_need_hints:
+            self._recalled = record.plan, {}
         if self._recalled[0] != record.plan:
             self.recall(record.plan, inf)
-        probe = self._search.evaluator.probe(record, Hints(ceiling, self._recalled[1], deep))
+        probe = evaluator.probe(record, Hints(ceiling, self._recalled[1], deep))
         batcher.slice_seconds = self._case.tuning.slice_seconds
         self._bounds.learn(probe.absorb(batcher.ask(probe.steps)), record.plan)
         self._recalled = None, {}

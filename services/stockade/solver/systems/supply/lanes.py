@@ -36,8 +36,9 @@ class PeriodSolution:
     worth: Floats
     # By facility.
     price: Floats
-    _optimum: Optimum
-    _lanes: tuple[Integers, Integers]
+    # Without an LP, it serves nobody.
+    _optimum: Optimum | None = None
+    _lanes: tuple[Integers, Integers] = (integers(), integers())
     # What the tangents leave out of its congestion, and the cost of which that is to be a small
     # share: all but lost sales.
     doubt: float = 0.0
@@ -50,7 +51,7 @@ class PeriodSolution:
     @cached_property
     def allocation(self) -> Allocation:
         site, customer = self._lanes
-        values = self._optimum.values
+        values = self._optimum.values if self._optimum else np.empty(0)
         units = values[len(values) - len(site) :]
         used = (units > 0) & (customer < len(self.worth))
         return Allocation(site[used], customer[used], units[used])

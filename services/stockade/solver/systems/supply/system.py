@@ -15,7 +15,7 @@ from stockade.solver.core.modes import Units
 from stockade.solver.core.precision import ordinary
 from stockade.solver.core.structure import Structure
 from stockade.solver.core.subproblem import Solution, Subproblem, WorkerContext
-from stockade.solver.systems.base import Description, MeanCost, System
+from stockade.solver.systems.base import Description, MeanCost, PolicyBounds, System
 from stockade.solver.systems.supply.allocation import Ledger
 from stockade.solver.systems.supply.closest import Closest
 from stockade.solver.systems.supply.curve import PowerLaw, Tangents
@@ -23,6 +23,7 @@ from stockade.solver.systems.supply.description import assumed_defaults, describ
 from stockade.solver.systems.supply.market import Market, demand_of, market_of
 from stockade.solver.systems.supply.nearest import Nearest
 from stockade.solver.systems.supply.overdraft import OverdraftBound
+from stockade.solver.systems.supply.policies import Policies
 from stockade.solver.systems.supply.prefixes import PrefixBound
 from stockade.solver.systems.supply.recovery import Redesigning
 from stockade.solver.systems.supply.reliability import Reliability
@@ -75,6 +76,7 @@ class SupplySystem(System):
             rough_normal=whole,
             dear_attacks=not self._uncapacitated,
             closed_form_parts=len(supply.customers) * self._uncapacitated,
+            policies=self._uncapacitated and not self.modes.continuous,
             most_cost=np.inf if forced or recovers else self._cost_of_serving_nobody,
             forced_demand=self._total_demand if forced else None,
         )
@@ -149,6 +151,10 @@ class SupplySystem(System):
     def mean_cost(self, context: WorkerContext) -> MeanCost:
         nearest = Nearest(self._ledger(self._market, 0), context)
         return Reliability(nearest, self.modes.element).bound
+
+    def policy_bounds(self, subproblem: Subproblem, loss: float) -> PolicyBounds:
+        assert isinstance(subproblem, Nearest)
+        return Policies(subproblem, self.modes, loss).bounds
 
     def reroute(
         self, before: Units, after: Units, tangents: int, context: WorkerContext

@@ -5,6 +5,7 @@ that nothing is lost while capacity is free, less that surcharge on the unavoida
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from stockade.solver.systems.supply.allocation import Allocation, Ledger
 from stockade.solver.systems.supply.curve import MovingTangents, PowerLaw
 from stockade.solver.systems.supply.earnings import earnings
 from stockade.solver.systems.supply.lanes import LaneModel, PeriodSolution
+from stockade.solver.systems.supply.price_ascent import PriceAscent
 
 # The relative distances between the bounds to which congestion is refined, in turn.
 _ROUGH, _EXACT = 1e-4, 1e-9
@@ -57,8 +59,28 @@ class Transport(Subproblem):
                 break
         return found
 
-    def estimate(self, state: Units) -> "Transported":
-        return self._solve(state, _ROUGH)
+    def estimate(self, state: Units) -> Solution:
+        return self._by_prices(state) or self._solve(state, _ROUGH)
+
+    @cached_property
+    def _ascent(self) -> PriceAscent:
+        return PriceAscent(self.market.unit_cost, self.market.lost_sale_cost)
+
+    def _by_prices(self, state: Units) -> "Transported | None":
+        """A blend moves every lane's bound, so the LP would start almost from nothing."""
+        market, capacity = self.market, self.usable(state)
+        if not _is_blend(state) or self.surcharge or self.ledger.curve:
+            return None
+        if len(market.lost_sale_cost) < self._context.tuning.customers_for_price_ascent:
+            return None
+        periods = []
+        for demand, limits in zip(market.demand, capacity.T, strict=True):
+            self._context.check_stop()
+            if not (found := self._ascent.solve(demand, limits, state.presence)):
+                return None
+            doubt = max(0.0, float(demand @ market.lost_sale_cost) - found.lower)
+            periods.append(PeriodSolution(found.lower, found.worth, found.price, doubt=doubt))
+        return Transported(self, state, periods, self.total_demand - capacity.sum(axis=0))
 
     def finest(self, state: Units) -> "Transported":
         return self._solve(state, _FINEST)
@@ -69,8 +91,7 @@ class Transport(Subproblem):
 
     def _solve(self, state: Units, accuracy: float) -> "Transported":
         capacity = self.usable(state)
-        blended = ((state.presence > 0) & (state.presence < 1)).any()
-        periods = self._periods(capacity, accuracy, state.presence if blended else None)
+        periods = self._periods(capacity, accuracy, state.presence if _is_blend(state) else None)
         return Transported(self, state, periods, self.total_demand - capacity.sum(axis=0))
 
     def nearest(self, sites: Integers, to: int) -> int:
@@ -134,6 +155,10 @@ class Transport(Subproblem):
             demand = self.market.demand[period]
             periods.append(self._model.solve(demand, capacity[:, period], kept=kept))
         return Transported(self, after, periods, self.total_demand - capacity.sum(axis=0))
+
+
+def _is_blend(state: Units) -> bool:
+    return bool(((state.presence > 0) & (state.presence < 1)).any())
 
 
 @dataclass
