@@ -398,12 +398,15 @@ class MeanStep(_message.Message):
     DISRUPTION_WEIGHT_FIELD_NUMBER: _builtins.int
     GROUPS_FIELD_NUMBER: _builtins.int
     WANT_ROWS_FIELD_NUMBER: _builtins.int
+    UNPROTECTED_FIELD_NUMBER: _builtins.int
     normal_weight: _builtins.float
     disruption_weight: _builtins.float
     groups: _builtins.int
     """One cut is returned for each of this many groups of customers."""
     want_rows: _builtins.bool
     """Return them as `rows`, which is far quicker for many."""
+    unprotected: _builtins.bool
+    """No plan protects anything, so the cuts need not hold for those that do."""
     def __init__(
         self,
         *,
@@ -411,10 +414,11 @@ class MeanStep(_message.Message):
         disruption_weight: _builtins.float = ...,
         groups: _builtins.int = ...,
         want_rows: _builtins.bool = ...,
+        unprotected: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["disruption_weight", b"disruption_weight", "groups", b"groups", "normal_weight", b"normal_weight", "want_rows", b"want_rows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["disruption_weight", b"disruption_weight", "groups", b"groups", "normal_weight", b"normal_weight", "unprotected", b"unprotected", "want_rows", b"want_rows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -102,6 +102,7 @@ class MeanStep:
     disruption_weight: float = 0.0
     groups: int = 1
     want_rows: bool = False
+    unprotected: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

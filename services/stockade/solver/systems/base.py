@@ -11,7 +11,7 @@ from stockade.model.supply import Congestion
 from stockade.solver.attacks.bound import AttackBound
 from stockade.solver.attacks.covering_bound import CoveringBound
 from stockade.solver.attacks.interdiction import Interdiction
-from stockade.solver.core.arrays import Floats
+from stockade.solver.core.arrays import Floats, Integers
 from stockade.solver.core.elements import Elements
 from stockade.solver.core.modes import Modes, Units
 from stockade.solver.core.structure import Structure
@@ -83,7 +83,7 @@ class System(ABC):
         """The same with another congestion curve, if one is given."""
         return self
 
-    def mean_cost(self, context: WorkerContext) -> MeanCost:
+    def mean_cost(self, modes: Integers, context: WorkerContext) -> MeanCost:
         """Only where the structure has `closed_form_parts`."""
         raise NotImplementedError
 

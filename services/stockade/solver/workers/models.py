@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import cache, cached_property, partial
 from typing import Any
 
+import numpy as np
+
 from stockade.solver.attacks.interdiction import Interdiction
 from stockade.solver.attacks.search import AttackSearch
 from stockade.solver.batches.messages import Adversary, Choice
@@ -41,8 +43,14 @@ class Models:
         return self.fresh(normal=True) if self.system.normal_differs else self.disrupted
 
     @cached_property
-    def mean_cost(self) -> MeanCost:
-        return self.system.mean_cost(self.context)
+    def mean_cost(self) -> Callable[[bool], MeanCost]:
+        """By whether only plans without protection are of interest."""
+
+        def over(unprotected: bool) -> MeanCost:
+            usable = self.modes.opened & ~(self.modes.protected & unprotected)
+            return self.system.mean_cost(np.flatnonzero(usable), self.context)
+
+        return cache(over)
 
     @cached_property
     def policy_bounds(self) -> Callable[[float], PolicyBounds]:

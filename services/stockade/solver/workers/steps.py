@@ -98,7 +98,9 @@ class Pricer:
         for weight, down in cases:
             if weight:
                 self._models.context.check_stop()
-                constant, slope = self._models.mean_cost(weights, down, step.groups)
+                constant, slope = self._models.mean_cost(step.unprotected)(
+                    weights, down, step.groups
+                )
                 constants += weight * constant
                 slopes += weight * slope
         value = floats([constants.sum() + slopes.sum(axis=0) @ weights])

@@ -21,6 +21,7 @@ class ClosedFormEvaluator(Evaluator):
             disruption_weight=case.disruption_weight,
             groups=min(case.structure.closed_form_parts, most_groups) if grouped else 1,
             want_rows=grouped,
+            unprotected=grouped and not case.modes.protected[case.space.items].any(),
         )
         self.parts = [Part(1.0)] * self._mean.groups
 

@@ -21,11 +21,12 @@ _NEGLIGIBLE = 1e-5
 
 
 class Reliability:
-    def __init__(self, nearest: Nearest, element: Integers) -> None:
-        """`element` gives each mode's facility."""
+    def __init__(self, nearest: Nearest, modes: Integers, element: Integers) -> None:
+        """Plans take only these modes, of these facilities, or leave a facility closed."""
         cost = np.minimum(nearest.cost[element], nearest.cost[-1])
-        self._order = np.argsort(cost, axis=0, kind="stable")
-        ranked = np.take_along_axis(cost, self._order, axis=0)
+        order = np.argsort(cost, axis=0, kind="stable")
+        self._modes, self._order = modes, modes[order]
+        ranked = np.take_along_axis(cost, order, axis=0)
         self._cheapest = ranked[0] * nearest.demand
         self._steps = np.diff(ranked, axis=0, append=nearest.cost[-1:]) * nearest.demand
         # The ranks that the latest plan needed, and some more.
@@ -50,7 +51,7 @@ class Reliability:
         self._depth = 8 + 5 * int(chance.any(axis=1).sum()) // 4
         onward = _from_here_on(self._steps[: len(order)] * chance)
         # Removing a member raises the product, but by less if the safest facility replaces it.
-        safest = failure.min()
+        safest = failure[self._modes].min()
         odds = np.divide(1 - down, down, out=np.zeros(down.shape), where=down > 0)
         removal = np.minimum(1 - safest, safest * odds)
         coefficient = -np.where(member, removal, 1 - down) * onward

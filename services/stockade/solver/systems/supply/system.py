@@ -9,7 +9,7 @@ import numpy as np
 from stockade.model.supply import Congestion, Supply
 from stockade.solver.attacks.bound import AttackBound
 from stockade.solver.attacks.interdiction import Interdiction
-from stockade.solver.core.arrays import Floats
+from stockade.solver.core.arrays import Floats, Integers
 from stockade.solver.core.elements import Elements, Risks, given
 from stockade.solver.core.modes import Units
 from stockade.solver.core.precision import ordinary
@@ -148,9 +148,9 @@ class SupplySystem(System):
                     return OverdraftBound(interdiction, transport)
         return super().attack_bound(interdiction)
 
-    def mean_cost(self, context: WorkerContext) -> MeanCost:
+    def mean_cost(self, modes: Integers, context: WorkerContext) -> MeanCost:
         nearest = Nearest(self._ledger(self._market, 0), context)
-        return Reliability(nearest, self.modes.element).bound
+        return Reliability(nearest, modes, self.modes.element[modes]).bound
 
     def policy_bounds(self, subproblem: Subproblem, loss: float) -> PolicyBounds:
         assert isinstance(subproblem, Nearest)
