@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from stockade.solver.core.arrays import Floats, Hits, Integers, floats, integers
+from stockade.solver.core.arrays import Floats, Hits, Integers, floats, integers, totals
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.modes import Modes, SomeModes
 from stockade.solver.core.precision import ROUNDING
@@ -82,15 +82,22 @@ def linear_cut(modes: Modes, constant: float, by_mode: Floats, part: int = 0) ->
 
 def linear_rows(modes: Modes, constants: Floats, by_mode: Floats) -> RowBlock:
     """As `linear_cut`, for one part after another."""
-    slopes = by_mode[:, modes.size :] - by_mode[:, modes.element[modes.size :]]
-    constants = constants + by_mode[:, : modes.size].sum(axis=1)
-    sizes = np.abs(constants)
+    slopes, defaults = by_mode[:, modes.size :], by_mode[:, : modes.size]
+    if defaults.any():
+        slopes = slopes - defaults[:, modes.element[modes.size :]]
+        constants = constants + defaults.sum(axis=1)
+    part, item = np.nonzero(slopes != 0)
+    entries, sizes, count = slopes[part, item], np.abs(constants), len(constants)
     # What is only rounding goes into the constant, which keeps the rows sparse.
-    faint = np.abs(slopes) <= 1e-13 * sizes[:, None]
-    constants += np.minimum(0.0, slopes * faint).sum(axis=1) - ROUNDING * sizes
-    slopes = np.where(faint, 0.0, slopes - ROUNDING * np.abs(slopes))
-    parts, items = np.arange(len(constants)), np.arange(modes.size, modes.count)
-    return RowBlock.of(parts, constants, slopes, items)
+    kept = np.abs(entries) > 1e-13 * sizes[part]
+    faint = totals(part[~kept], np.minimum(0.0, entries[~kept]), count)
+    return RowBlock(
+        parts=np.arange(count),
+        constants=constants + faint - ROUNDING * sizes,
+        lengths=np.bincount(part[kept], minlength=count),
+        modes=modes.size + item[kept],
+        slopes=(entries - ROUNDING * np.abs(entries))[kept],
+    )
 
 
 class Shortfall:

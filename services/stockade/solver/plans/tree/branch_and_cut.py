@@ -28,14 +28,14 @@ from stockade.solver.plans.tree.relaxation import Relaxation
 
 _STALLS_BEFORE_OPTIMUM, _STALLS_BEFORE_BRANCHING = 2, 5
 # A round of cuts stalls if it closes less than this share of the gap, at the root and below.
-_ROOT_GAIN, _NODE_GAIN = 0.01, 0.15
+_ROOT_GAIN, _NODE_GAIN = 0.01, 0.25
 _KEY_STEP = 1e-5
-_WHOLE = 1e-6
+_WHOLE, _NEARLY_WHOLE = 1e-6, 1e-2
 _RESCALE_AT = 16
 
 
 class BranchAndCut(Tree):
-    by_part = True
+    by_part = wants_proofs = True
 
     def __init__(self, space: PlanSpace, evaluator: Evaluator, check_stop: StopCheck) -> None:
         modes, self._space = space.modes, space
@@ -174,9 +174,20 @@ class BranchAndCut(Tree):
         items = self._space.items[shares[self._space.items] > 1e-9]
         return choice_of(dict(zip(items.tolist(), shares[items].tolist(), strict=True)))
 
-    def _doubts(self, shares: Floats) -> Flags:
-        doubts: Flags = (np.minimum(shares, 1 - shares) > _WHOLE) & self._branchable
+    def _doubts(self, shares: Floats, whole: float = _WHOLE) -> Flags:
+        doubts: Flags = (np.minimum(shares, 1 - shares) > whole) & self._branchable
         return doubts
+
+    def _looks_at_rounded(self, shares: Floats, pricing: Pricing) -> bool:
+        """The tolerance of a tie leaves many shares a hair from whole."""
+        space, plan = self._space, self._space.rounded(shares)
+        if space.modes.continuous or pricing.has_seen(plan) or not space.allows(plan):
+            return False
+        if wanted := (value := self._value(plan, pricing)[0]) < pricing.goal.target(
+            space.key(plan)
+        ):
+            pricing.look(plan, value)
+        return wanted
 
     def _branch(
         self, node: PlanSubtree, allowed: Flags, shares: Floats, pricing: Pricing
@@ -185,6 +196,10 @@ class BranchAndCut(Tree):
             return self._split_blindly(node, allowed, self._space.keys, pricing)
         if not (doubts := self._doubts(shares)).any():
             return self._consider(node, allowed, shares, pricing)
+        if (clear := self._doubts(shares, _NEARLY_WHOLE)).any():
+            doubts = clear
+        elif self._looks_at_rounded(shares, pricing):
+            return [node]
         opened = float(shares @ self._space.opens)
         if 0.01 < opened % 1 < 0.99:
             below = self._child(replace(node, most_open=floor(opened)), allowed)

@@ -1,6 +1,7 @@
 """Searches subtrees of plans depth first, and prices the plans that it meets."""
 
 import time
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -76,8 +77,10 @@ class Explorer:
         if not stack:
             return False
         self._case.session.nodes += 1
-        stack += reversed(self._tree.split(stack.pop(), self))
-        self._improving_credit += _IMPROVING_SHARE * (time.monotonic() - began)
+        node = stack.pop()
+        stack += reversed(self._tree.split(node, self))
+        if node.least_key is None:
+            self._improving_credit += _IMPROVING_SHARE * (time.monotonic() - began)
         while stack and self._improving_credit > 0:
             began, improved = time.monotonic(), self._tree.improve(self)
             self._improving_credit -= time.monotonic() - began
@@ -137,9 +140,19 @@ class Explorer:
                 self._records.clear()
             record = Record(plan, claim=bound)
             self._price(record, self._standings.goal.loose, self._step.deep)
+            if self._tree.wants_proofs and not self._case.structure.integer_recourse:
+                self._try_to_prove(record)
             self._records[plan] = record
         self._enter(record)
         self._standings.watch_noise(record, bound)
+
+    def _try_to_prove(self, record: Record) -> None:
+        """A best plan that turns out worse later would cost a new search of the tree."""
+        ceiling = self._standings.goal.loose
+        if not record.proved and record.lower < ceiling:
+            until = time.monotonic() + self._case.tuning.slice_seconds
+            learn = partial(self._bounds.learn, plan=record.plan)
+            self._search.evaluator.prove(record, ceiling, learn, lambda: time.monotonic() > until)
 
     def separate(self, plan: Choice) -> None:
         self._price(Record(plan), inf, deep=False)

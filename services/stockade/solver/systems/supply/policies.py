@@ -19,7 +19,7 @@ from stockade.solver.core.modes import Modes
 from stockade.solver.core.precision import ROUNDING
 from stockade.solver.systems.supply.nearest import Nearest
 
-_CUTS = 4
+_CUTS = 6
 _MOST_ENTRIES = 1 << 20
 
 
@@ -42,7 +42,7 @@ class Policies:
         self._lost, self._demand, self._element = nearest.cost[-1], nearest.demand, modes.element
         # By customer and site.
         self._cost = np.ascontiguousarray(np.minimum(nearest.cost[:-1], self._lost).T)
-        self._centre = nearest.cost[:-1].argmin(axis=1)
+        self._cheapest, self._centre = self._cost.min(axis=1), nearest.cost[:-1].argmin(axis=1)
         intact, self._safe = modes.table(loss).presence.reshape(2, -1)
         self._exposed = intact - self._safe
 
@@ -55,23 +55,27 @@ class Policies:
         steps, shares = self._steps(present, exposed, hits), exposed[sites]
         hits = min(hits, count)
         orders = self._orders(steps, sites, shares, hits)
-        costs = _costs(steps, orders, shares, hits)
-        best = np.unique(-costs, return_index=True)[1][:_CUTS]
-        cuts = [self._cut(steps, sites, orders[each], shares, hits) for each in best]
-        return np.array([each[0] for each in cuts]), np.array([each[1] for each in cuts])
+        pooled, least = _pooled(shares[orders], hits)
+        best = np.unique(-_costs(steps, orders, pooled), return_index=True)[1][:_CUTS]
+        spared = np.zeros((len(best), orders.shape[1] + 1, len(steps.paid)))
+        spared[:, 1:] = pooled[best, :, None] - np.cumsum(steps.shares[orders[best]], axis=1)
+        # Each step takes the P that spares it least, and is left out if that spares it wholly.
+        paying = steps.spared + spared.min(axis=1) < 1 - 1e-9
+        taken = spared.argmin(axis=1)[:, None] == np.arange(spared.shape[1])[:, None]
+        return self._cuts(steps, taken & paying[:, None], sites[orders[best]], least[best], hits)
 
     def _steps(self, present: Floats, exposed: Floats, hits: int) -> _Steps:
         sites = np.flatnonzero(present > 0)
         order = sites[np.argsort(self._cost[:, sites], axis=1)]
         ranked = np.take_along_axis(self._cost, order, axis=1)
-        levels = np.column_stack([self._cost.min(axis=1), ranked, self._lost])
+        levels = np.column_stack([self._cheapest, ranked, self._lost])
         spared = np.zeros((len(order), len(sites) + 1))
         np.cumsum(present[order], axis=1, out=spared[:, 1:])
         rises = np.diff(levels, axis=1)
         customer, rank = np.nonzero((spared < hits + 1 - 1e-9) & (rises > 0))
         top, rise = levels[customer, rank + 1], rises[customer, rank]
         within = self._cost[:, exposed > 0][customer] < top[:, None]
-        shares = (within * exposed[exposed > 0]).T
+        shares = np.ascontiguousarray((within * exposed[exposed > 0]).T)
         paid = rise * self._demand[customer]
         return _Steps(customer, top, rise, paid, spared[customer, rank], shares)
 
@@ -93,35 +97,28 @@ class Policies:
         length = np.median((np.cumsum(shares[orders], axis=1) < hits + 1).sum(axis=1))
         return orders[:, : max(hits, int(length) + 1)]
 
-    def _cut(
-        self, steps: _Steps, sites: Integers, order: Integers, shares: Floats, hits: int
-    ) -> tuple[float, Floats]:
-        """Each step takes its best P, and then each site its best place in the order."""
-        pooled, least = _pooled(shares[order][None], hits)
-        spared = np.zeros((len(order) + 1, len(steps.paid)))
-        spared[1:] = pooled[0, :, None] - np.cumsum(steps.shares[order], axis=0)
-        paying = np.flatnonzero(steps.spared + spared.min(axis=0) < 1 - 1e-9)
-        lead, customer = spared.argmin(axis=0)[paying], steps.customer[paying]
-        # By P and site: the saving of a site outside P, and of one inside.
-        outside = np.zeros((len(order) + 1, self._cost.shape[1]))
-        size = 1 + _MOST_ENTRIES // outside.shape[1]
-        for start in range(0, len(paying), size):
+    def _cuts(
+        self, steps: _Steps, taken: Flags, orders: Integers, least: Flags, hits: int
+    ) -> tuple[Floats, Floats]:
+        """`taken` is by order, P and step. Every site gets the place where it saves least."""
+        count, leads, _ = taken.shape
+        # By order, P and site: the saving of a site outside P, and of one inside.
+        outside = np.zeros((count, leads, self._cost.shape[1]))
+        size = 1 + _MOST_ENTRIES // outside.shape[2]
+        for start in range(0, len(steps.paid), size):
             part = slice(start, start + size)
-            saving = steps.top[paying[part], None] - self._cost[customer[part]]
-            np.clip(saving, 0.0, steps.rise[paying[part], None], out=saving)
-            chosen = lead[part] == np.arange(len(outside))[:, None]
-            outside += (chosen * self._demand[customer[part]]) @ saving
-        inside = np.ones((len(order), outside.shape[1]))
-        inside[:, sites[order]] = ~least[0]
-        paid = totals(lead, steps.paid[paying], len(outside))
-        inside *= (paid[1:] / (hits + 1 - least[0].sum(axis=1)))[:, None]
-        placed = np.cumsum(outside, axis=0)
-        everywhere = placed[-1].copy()
-        placed[:-1] += np.cumsum(inside[::-1], axis=0)[::-1]
-        savings = everywhere[self._element] * self._safe
-        savings += placed.min(axis=0)[self._element] * self._exposed
-        constant = float(self._cost.min(axis=1) @ self._demand + paid.sum())
-        return constant * (1 - 8 * ROUNDING), -savings * (1 + 8 * ROUNDING)
+            saving = steps.top[part, None] - self._cost[steps.customer[part]]
+            np.clip(saving, 0.0, steps.rise[part, None], out=saving)
+            outside += (taken[..., part] * self._demand[steps.customer[part]]) @ saving
+        inside, paid = np.ones(outside[:, 1:].shape), taken @ steps.paid
+        np.put_along_axis(inside, np.broadcast_to(orders[:, None], least.shape), ~least, axis=2)
+        inside *= (paid[:, 1:] / (hits + 1 - least.sum(axis=2)))[..., None]
+        placed = np.cumsum(outside, axis=1)
+        placed[:, :-1] += np.cumsum(inside[:, ::-1], axis=1)[:, ::-1]
+        savings = placed[:, -1, self._element] * self._safe
+        savings += placed.min(axis=1)[:, self._element] * self._exposed
+        constants = self._cheapest @ self._demand + paid.sum(axis=1)
+        return constants * (1 - 8 * ROUNDING), -savings * (1 + 8 * ROUNDING)
 
 
 def _greedy_attacks(steps: _Steps, starts: Integers, hits: int) -> Integers:
@@ -151,9 +148,9 @@ def _pooled(shares: Floats, hits: int) -> tuple[Floats, Flags]:
     return pooled.min(axis=2), np.argsort(largest, axis=2) < size[..., None]
 
 
-def _costs(steps: _Steps, orders: Integers, shares: Floats, hits: int) -> Floats:
+def _costs(steps: _Steps, orders: Integers, pooled: Floats) -> Floats:
     """Roughly what each order's cut says of these shares, but for a constant and a factor."""
-    by_site, pooled = steps.shares.astype(np.float32), _pooled(shares[orders], hits)[0]
+    by_site = steps.shares.astype(np.float32)
     removed, most = np.zeros((2, len(orders), len(steps.paid)), np.float32)
     for sites, kept in zip(orders.T, pooled.T.astype(np.float32), strict=True):
         removed += by_site[sites]
