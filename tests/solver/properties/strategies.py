@@ -18,6 +18,7 @@ _FORCED: dict[str, tuple[Any, ...]] = {
     "sharing_seconds": (1e-9,),
     "pooled_cuts": (8,),
     "steps_per_batch": (1, 2),
+    "tabu_patience": (0,),
     "customers_per_set": (0,),
     "nearest_lanes": (1, 2),
     "lanes_per_row": (2,),

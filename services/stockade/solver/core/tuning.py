@@ -26,6 +26,8 @@ class Tuning:
     seconds_before_processes: float = 1.0
     # The plain assignment MILP is quick where facilities hold more customers than this.
     customers_per_set: int = 8
+    # The steps, for each customer, that the search for an assignment goes on without a gain.
+    tabu_patience: int = 30
     # A transportation LP starts with each customer's nearest lanes, and sheds some past a limit.
     nearest_lanes: int = 5
     lanes_per_row: int = 9

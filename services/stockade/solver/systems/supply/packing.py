@@ -19,9 +19,10 @@ from stockade.solver.core.highs import Model, stack
 from stockade.solver.core.precision import padded
 from stockade.solver.core.subproblem import WorkerContext
 from stockade.solver.systems.supply.knapsacks import TooManySetsError, best_sets, sets_reaching
+from stockade.solver.systems.supply.tabu import better_packings
 
 LOST = -1
-_MOST_SETS = 6000
+_MOST_SETS, _MOST_FOR_TABU = 6000, 300
 _SETS_PER_ROUND = 4
 _SMOOTHING = 0.6
 _MOST_ROUNDS = 1000
@@ -59,6 +60,10 @@ class Packing:
         def is_open() -> bool:
             return self.saved < enough and self.most > max(too_little, self.saved + precision)
 
+        if is_open() and len(self.site) <= _MOST_FOR_TABU:
+            self._search(enough, context)
+        if not is_open():
+            return
         few = context.tuning.customers_per_set * np.count_nonzero(self.capacity)
         if np.count_nonzero(self.site != LOST) <= few:
             with suppress(TooManySetsError):
@@ -70,6 +75,18 @@ class Packing:
                         self._choose_sets(least, enough, context)
         if is_open():
             self._choose_lanes(max(self.saved, too_little), enough, context)
+
+    def _search(self, enough: float, context: WorkerContext) -> None:
+        patience, limits = (
+            context.tuning.tabu_patience * len(self.site),
+            padded(1.0) * self.capacity,
+        )
+        for site in better_packings(
+            self.saving, self.demand, limits, self.site, patience, context.check_stop
+        ):
+            self.site = site
+            if self.saved >= enough:
+                return
 
     def _best_at(self, prices: Floats, count: int) -> list[tuple[Floats, Flags]]:
         return [
