@@ -19,6 +19,7 @@ _FORCED: dict[str, tuple[Any, ...]] = {
     "pooled_cuts": (8,),
     "steps_per_batch": (1, 2),
     "tabu_patience": (0,),
+    "sets_per_facility": (1, 3),
     "customers_per_set": (0,),
     "nearest_lanes": (1, 2),
     "lanes_per_row": (2,),

@@ -21,9 +21,14 @@ def test_knapsacks_agree_with_listing_every_set(seed):
     assert set(map(tuple, near)) == set(map(tuple, sets[sets @ value >= values[-1] - 2]))
 
 
-@pytest.mark.parametrize("most_per_set", [0, 99], ids=["lanes", "sets"])
+@pytest.mark.parametrize("patience", [0, 30], ids=["plain", "tabu"])
+@pytest.mark.parametrize(
+    ("most_per_set", "most_sets"), [(0, 0), (99, 999), (99, 3)], ids=["lanes", "sets", "both"]
+)
 @pytest.mark.parametrize("seed", range(8))
-def test_tight_single_sourcing_agrees_with_listing_every_assignment(seed, most_per_set):
+def test_tight_single_sourcing_agrees_with_listing_every_assignment(
+    seed, most_per_set, most_sets, patience
+):
     random = np.random.default_rng(seed)
     demand, costs = random.uniform(3, 12, 9), np.vstack([random.random((3, 9)), np.full(9, 3.0)])
     capacity = demand.sum() / 3 * random.uniform(0.7, 1.1, 3)
@@ -41,5 +46,10 @@ def test_tight_single_sourcing_agrees_with_listing_every_assignment(seed, most_p
     sites = np.indices([4] * 9).reshape(9, -1).T
     fits = np.all([(sites == site) @ demand <= capacity[site] for site in range(3)], axis=0)
     least = (costs[sites[fits], np.arange(9)] @ demand).min()
-    result = solve_tuned(stockade.Problem(supply=supply), customers_per_set=most_per_set)
+    result = solve_tuned(
+        stockade.Problem(supply=supply),
+        customers_per_set=most_per_set,
+        sets_per_facility=most_sets,
+        tabu_patience=patience,
+    )
     assert result.objective == pytest.approx(least)

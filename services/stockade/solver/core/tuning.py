@@ -26,6 +26,7 @@ class Tuning:
     seconds_before_processes: float = 1.0
     # The plain assignment MILP is quick where facilities hold more customers than this.
     customers_per_set: int = 8
+    sets_per_facility: int = 1000
     # The steps, for each customer, that the search for an assignment goes on without a gain.
     tabu_patience: int = 30
     # A transportation LP starts with each customer's nearest lanes, and sheds some past a limit.

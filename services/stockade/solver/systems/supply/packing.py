@@ -5,8 +5,8 @@
 
 Two exact methods. Where a facility holds few customers, the plain MILP's bound is weak, so sets
 of customers become the columns: column generation prices the customers, and only sets near each
-facility's best at those prices can be part of a better assignment. Where sets are too many to
-list, the plain MILP's bound is good, and it is used.
+facility's best at those prices can be part of a better assignment. A facility whose sets are too
+many to list keeps its lanes, and where most do, the plain MILP is used.
 """
 
 from contextlib import suppress
@@ -22,7 +22,7 @@ from stockade.solver.systems.supply.knapsacks import TooManySetsError, best_sets
 from stockade.solver.systems.supply.tabu import better_packings
 
 LOST = -1
-_MOST_SETS, _MOST_FOR_TABU = 6000, 300
+_MOST_FOR_TABU = 300
 _SETS_PER_ROUND = 4
 _SMOOTHING = 0.6
 _MOST_ROUNDS = 1000
@@ -71,7 +71,9 @@ class Packing:
                     self._price_sets(too_little, context)
                 for share in 1e-4 * 2.5 ** np.arange(1, 12):
                     if is_open():
-                        least = max(self.most * (1 - share), self.saved, too_little)
+                        least = max(self.saved, too_little)
+                        if least < self.most * (1 - 2 * share):
+                            least = self.most * (1 - share)
                         self._choose_sets(least, enough, context)
         if is_open():
             self._choose_lanes(max(self.saved, too_little), enough, context)
@@ -133,36 +135,42 @@ class Packing:
         prices = self.prices if self.set_prices is None else self.set_prices
         tops = [values[-1] for values, _ in self._best_at(prices, 1)]
         slack = (prices.sum() + sum(tops)) * (1 + 1e-12) - least
-        sets = [
-            sets_reaching(
-                saving - prices,
-                self.demand,
-                padded(capacity),
-                (saving > 0) & (saving - prices >= -slack - top),
-                top - slack,
-            )
-            for saving, capacity, top in zip(self.saving, self.capacity.tolist(), tops, strict=True)
-        ]
-        if sum(map(len, sets)) > _MOST_SETS:
+        sets, lanes = [], np.zeros(self.saving.shape, bool)
+        for site, (saving, top) in enumerate(zip(self.saving, tops, strict=True)):
+            margins, size = saving - prices, padded(float(self.capacity[site]))
+            usable = (saving > 0) & (margins >= -slack - top)
+            try:
+                near = sets_reaching(margins, self.demand, size, usable, top - slack)
+            except TooManySetsError:
+                near, lanes[site] = lanes[:0], usable
+            if len(near) > context.tuning.sets_per_facility:
+                near, lanes[site] = lanes[:0], near.any(axis=0)
+            sets.append(near)
+        if 2 * lanes.any(axis=1).sum() > np.count_nonzero(self.capacity):
             raise TooManySetsError
         model, money = self._packing(context), scale_for(np.array([self.most]), typical=2.0**16)
-        site, members = self._add_sets(model, sets, money)
+        columns = self._add_sets(model, sets, money), self._add_lanes(model, lanes, money)
+        sites, members = (np.concatenate(each) for each in zip(*columns, strict=True))
         # A customer that is dearer than the slack cannot be left out.
         model.bound_rows(np.flatnonzero(prices > slack), 1.0, 1.0)
-        model.set_lean()
-        self._solve(model, money, site, members, least, enough, context)
+        if not lanes.any():
+            model.set_lean()
+        self._solve(model, money, sites, members, least, enough, context)
+
+    def _add_lanes(self, model: Model, lanes: Flags, money: float) -> tuple[Integers, Flags]:
+        site, customer = np.nonzero(lanes)
+        model.bound_rows(len(self.demand) + np.unique(site), -np.inf, 2.0**10)
+        columns, usage = np.arange(len(site)), 2.0**10 * self.demand[customer] / self.capacity[site]
+        entries = stack((columns, customer, 1.0), (columns, len(self.demand) + site, usage))
+        model.add_columns(-self.saving[site, customer] * money, entries=entries)
+        return site, customer[:, None] == np.arange(len(self.demand))
 
     def _choose_lanes(self, least: float, enough: float, context: WorkerContext) -> None:
         # A lane that alone gives up more than the LP's lead is in no better assignment.
         reduced = self.prices + np.outer(self.rents, self.demand) - self.saving
         lead = (self.prices.sum() + self.rents @ self.capacity) * (1 + 1e-9) - least
-        site, customer = np.nonzero((self.saving > 0) & (reduced <= lead))
         model, money = self._packing(context), scale_for(np.array([self.most]), typical=2.0**16)
-        model.bound_rows(len(self.demand) + np.arange(len(self.capacity)), -np.inf, 2.0**10)
-        lanes, usage = np.arange(len(site)), 2.0**10 * self.demand[customer] / self.capacity[site]
-        entries = stack((lanes, customer, 1.0), (lanes, len(self.demand) + site, usage))
-        model.add_columns(-self.saving[site, customer] * money, entries=entries)
-        members = customer[:, None] == np.arange(len(self.demand))
+        site, members = self._add_lanes(model, (self.saving > 0) & (reduced <= lead), money)
         self._solve(model, money, site, members, least, enough, context)
 
     def _solve(
