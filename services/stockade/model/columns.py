@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import MISSING
 from itertools import repeat
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -19,6 +20,9 @@ def assembled(kind: type[_Entity], columns: Mapping[str, Sequence[object]]) -> t
     defaults = vars(kind())
     entities = tuple(map(object.__new__, repeat(kind, count)))
     for name, default in defaults.items():
+        if name not in columns and getattr(kind, name, MISSING) is default:
+            # The class holds it.
+            continue
         values = columns.get(name, repeat(default))
         deque(map(object.__setattr__, entities, repeat(name), values), maxlen=0)
     return entities

@@ -229,3 +229,4 @@ class Result:
     warnings: tuple[str, ...] = ()
     stats: Stats = field(default_factory=Stats)
     setting: Setting = field(default_factory=Setting)
+    worst_found: float | None = None

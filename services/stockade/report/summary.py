@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from stockade.model.result import Criterion, Measure, Result, Termination
 from stockade.report import frontier, terms
-from stockade.report.objectives import change, is_priced, reference_value, value_of
+from stockade.report.objectives import change, is_priced, objective_text, reference_value, value_of
 from stockade.report.words import counted, listed, number, percent, sentence
 
 NAMED_IN_HEADLINE = 10
@@ -82,6 +82,9 @@ def _objective(result: Result) -> Iterator[str]:
         else:
             line += f"; with no protection it is {reference_value(result, bare)}"
     yield line + "."
+    if result.worst_found is not None:
+        found = objective_text(result, result.worst_found)
+        yield f"The worst attack found gives {found}. Worse ones have not been ruled out."
     if result.enumeration:
         truth = result.enumeration.true_worst_case
         yield (

@@ -181,6 +181,7 @@ class Result(_message.Message):
     WARNINGS_FIELD_NUMBER: _builtins.int
     STATS_FIELD_NUMBER: _builtins.int
     SETTING_FIELD_NUMBER: _builtins.int
+    WORST_FOUND_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The problem's name."""
     termination: Global___Termination.ValueType
@@ -192,6 +193,10 @@ class Result(_message.Message):
     """No plan beats this. For an evaluation: the given plan does not beat this."""
     gap: _builtins.float
     """The distance between the two, as a share of the larger."""
+    worst_found: _builtins.float
+    """The plan's objective under the worst attack found. Present only while that falls short of
+    the proved `objective`: the plan's true worst case lies between the two.
+    """
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan: ...
     @_builtins.property
@@ -272,12 +277,15 @@ class Result(_message.Message):
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         stats: Global___Stats | None = ...,
         setting: Global___Setting | None = ...,
+        worst_found: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["approximation", b"approximation", "compared", b"compared", "congestion_value", b"congestion_value", "enumeration", b"enumeration", "estimate", b"estimate", "normal", b"normal", "plan", b"plan", "ranking", b"ranking", "setting", b"setting", "stats", b"stats", "unprotected", b"unprotected", "worst_case", b"worst_case"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_worst_found", b"_worst_found", "approximation", b"approximation", "compared", b"compared", "congestion_value", b"congestion_value", "enumeration", b"enumeration", "estimate", b"estimate", "normal", b"normal", "plan", b"plan", "ranking", b"ranking", "setting", b"setting", "stats", b"stats", "unprotected", b"unprotected", "worst_case", b"worst_case", "worst_found", b"worst_found"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alternatives", b"alternatives", "approximation", b"approximation", "bound", b"bound", "compared", b"compared", "congestion_value", b"congestion_value", "enumeration", b"enumeration", "estimate", b"estimate", "frontier", b"frontier", "gap", b"gap", "iterations", b"iterations", "name", b"name", "normal", b"normal", "objective", b"objective", "plan", b"plan", "ranking", b"ranking", "reason", b"reason", "scenarios", b"scenarios", "setting", b"setting", "stats", b"stats", "termination", b"termination", "unprotected", b"unprotected", "warnings", b"warnings", "worst_case", b"worst_case"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_worst_found", b"_worst_found", "alternatives", b"alternatives", "approximation", b"approximation", "bound", b"bound", "compared", b"compared", "congestion_value", b"congestion_value", "enumeration", b"enumeration", "estimate", b"estimate", "frontier", b"frontier", "gap", b"gap", "iterations", b"iterations", "name", b"name", "normal", b"normal", "objective", b"objective", "plan", b"plan", "ranking", b"ranking", "reason", b"reason", "scenarios", b"scenarios", "setting", b"setting", "stats", b"stats", "termination", b"termination", "unprotected", b"unprotected", "warnings", b"warnings", "worst_case", b"worst_case", "worst_found", b"worst_found"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__worst_found: _TypeAlias = _typing.Literal["worst_found"]  # noqa: Y015
+    _WhichOneofArgType__worst_found: _TypeAlias = _typing.Literal["_worst_found", b"_worst_found"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__worst_found) -> _WhichOneofReturnType__worst_found | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
 

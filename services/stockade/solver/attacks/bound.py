@@ -6,12 +6,20 @@ import numpy as np
 
 from stockade.solver.attacks.incumbent import Incumbent
 from stockade.solver.batches.messages import Subtree
-from stockade.solver.core.arrays import Floats, Integers, floats, hits_of
+from stockade.solver.core.arrays import Floats, Hits, Integers, floats, hits_of
+from stockade.solver.core.subproblem import Solution
 
 
 class AttackBound(ABC):
     # Whether splitting finds strong attacks sooner than a local search does.
     leads = False
+
+    def learn(self, response: Solution) -> None:  # noqa: B027
+        """An attack has been priced elsewhere."""
+
+    def at_most(self, hits: Hits) -> float:
+        """What is known of an attack's cost without pricing it."""
+        return np.inf
 
     @abstractmethod
     def split(self, node: Subtree, incumbent: Incumbent) -> list[Subtree]:

@@ -19,9 +19,11 @@ from stockade.solver.attacks.interdiction import Interdiction
 from stockade.solver.attacks.responses import Responses
 from stockade.solver.batches.messages import Subtree
 from stockade.solver.core import cover
-from stockade.solver.core.arrays import Flags, Floats, Integers, hits_of, integers
+from stockade.solver.core.arrays import Flags, Floats, Hits, Integers, hits_of, integers
+from stockade.solver.core.subproblem import Solution
 
-_SEPARATIONS = 3
+# A node is worth a separation for each hit that it has left beyond a few.
+_SEPARATIONS, _FEW_HITS = 3, 3
 _FAILED_GROUPS = 3
 _MOST_ROWS = 400
 
@@ -30,13 +32,19 @@ class CoveringBound(AttackBound):
     def __init__(self, interdiction: Interdiction, in_series: bool = False) -> None:
         """`in_series`: many elements are used by just the same responses."""
         self._interdiction, self._responses = interdiction, Responses.of(interdiction)
-        self._group = 4.0
+        self._group, self.leads = 4.0, in_series
         self._random = np.random.default_rng(0)
         # The time to price an unsure attack doubles with each hit.
         self._separates = interdiction.adversary.success_probability == 1
         self._in_series = in_series and self._separates and not interdiction.exact
         # Dominance holds in a step for as long as its rows, and they alone, have ruled attacks out.
         self._step: tuple[Incumbent, int] | None = None
+
+    def learn(self, response: Solution) -> None:
+        self._responses.learn(response)
+
+    def at_most(self, hits: Hits) -> float:
+        return float(self._responses.at(hits).min(initial=np.inf))
 
     def _needs(self, node: Subtree, incumbent: Incumbent) -> tuple[Integers, Floats]:
         """The rows that the node's hits leave within the threshold, and by how much each is."""
@@ -88,7 +96,9 @@ class CoveringBound(AttackBound):
 
     def _split_by_cover(self, node: Subtree, incumbent: Incumbent) -> list[Subtree]:
         interdiction, responses = self._interdiction, self._responses
-        for separations_left in range(_SEPARATIONS * self._separates, -1, -1):
+        hits_left = interdiction.most_hits - len(node.hits)
+        separations = min(_SEPARATIONS, max(0, hits_left - _FEW_HITS)) * self._separates
+        for separations_left in range(separations, -1, -1):
             live, need = self._needs(node, incumbent)
             if not live.size:
                 self._step = incumbent, -1

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from stockade.solver.attacks.bound import AttackBound
 from stockade.solver.attacks.interdiction import Interdiction
 from stockade.solver.batches.messages import Subtree
 from stockade.solver.core.arrays import Hits, hits_of
@@ -19,8 +20,8 @@ _BETTER = 1e-9
 
 
 class LocalSearch:
-    def __init__(self, interdiction: Interdiction) -> None:
-        self._interdiction = interdiction
+    def __init__(self, interdiction: Interdiction, bound: AttackBound) -> None:
+        self._interdiction, self._bound = interdiction, bound
         self._cheapest = interdiction.costs.min(initial=np.inf)
         self._seen: dict[Hits, Solution] = {}
 
@@ -29,7 +30,8 @@ class LocalSearch:
         best = max(map(self._ascend, starts), key=self._value)
         while self._value(best) < ceiling:
             least = self._value(best) + _BETTER * abs(self._value(best))
-            better = next((each for each in self._swaps(best) if self._value(each) > least), None)
+            hopeful = (each for each in self._swaps(best) if self._bound.at_most(each) > least)
+            better = next((each for each in hopeful if self._value(each) > least), None)
             if better is None:
                 break
             best = self._ascend(better)
@@ -38,6 +40,7 @@ class LocalSearch:
     def _solution(self, hits: Hits) -> Solution:
         if hits not in self._seen:
             self._seen[hits] = self._interdiction.estimate(hits)
+            self._bound.learn(self._seen[hits])
         return self._seen[hits]
 
     def _value(self, hits: Hits) -> float:

@@ -20,15 +20,24 @@ from stockade.solver.batches.messages import (
     Subtree,
 )
 from stockade.solver.core.arrays import Hits
+from stockade.solver.core.precision import gap_between
 from stockade.solver.core.ranking import beyond, floor_of
 from stockade.solver.core.tuning import Tuning
 
 _MOST_SAVED_WEIGHTS = 500_000
+# The share of the gap that one pass tries to take off the ceiling, and the gap that is worth it.
+_CEILING_STEP, _WIDE_GAP = 0.3, 0.05
 
 
 class AttackProof:
     def __init__(
-        self, plan: Choice, adversary: Adversary, gap: float, count: int = 1, tie: float = 0.0
+        self,
+        plan: Choice,
+        adversary: Adversary,
+        gap: float,
+        count: int = 1,
+        tie: float = 0.0,
+        most_cost: float = inf,
     ) -> None:
         """With `tie`, it also finds out whether another attack comes that close to the worst."""
         self._tie = tie
@@ -37,6 +46,8 @@ class AttackProof:
         self._open: list[Subtree] = [Subtree()]
         self._sent: dict[int, tuple[tuple[Subtree, ...], tuple[Finding, ...]]] = {}
         self._settled = -inf
+        # Only attacks above the first are looked for. None is above the second.
+        self._least, self._ceiling = -inf, most_cost
         self._priced: set[Hits] = set()
 
     @property
@@ -51,7 +62,8 @@ class AttackProof:
     @property
     def upper(self) -> float:
         bounds = [each.bound for each in self._unsearched]
-        return max(self._settled, *bounds, *(each.upper for each in self._found.values()), -inf)
+        upper = max(self._settled, *bounds, *(each.upper for each in self._found.values()), -inf)
+        return min(upper, max(self._ceiling, self.lower))
 
     @property
     def _unsearched(self) -> list[Subtree]:
@@ -75,7 +87,7 @@ class AttackProof:
     @property
     def _floor(self) -> float:
         costs = sorted((each.lower for each in self._found.values()), reverse=True)
-        return floor_of(costs, self._count, self._tie)
+        return max(self._least, floor_of(costs, self._count, self._tie))
 
     def _beyond(self, value: float) -> float:
         return beyond(value, self._gap)
@@ -162,6 +174,17 @@ class AttackProof:
             batcher.collect()
             started = True
         batcher.drain()
+
+    def lower_ceiling(
+        self, batcher: Batcher, on_answer: Callable[[StepAnswer], None], paused: Callable[[], bool]
+    ) -> None:
+        """Rules out far worse attacks than the worst found, which is much quicker than a proof."""
+        while not paused() and _WIDE_GAP < gap_between(self.upper, self.lower) < inf:
+            trial = AttackProof(self._plan, self._adversary, self._gap)
+            trial._least = self.upper - _CEILING_STEP * (self.upper - self.lower)
+            trial.advance(batcher, inf, on_answer, paused)
+            self._found.update(trial._found)
+            self._ceiling = min(self._ceiling, trial.upper)
 
     def _step(self, **fields: Any) -> Step:
         attack = AttackStep(

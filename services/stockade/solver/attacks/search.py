@@ -65,7 +65,9 @@ class AttackSearch:
         if step.rough and self._leads:
             starts, stack = starts or [()], [Subtree()]
         elif step.rough:
-            hits, solution = LocalSearch(self._interdiction).run(starts or [()], step.ceiling)
+            hits, solution = LocalSearch(self._interdiction, self._bound).run(
+                starts or [()], step.ceiling
+            )
             incumbent.record(hits, solution)
             if incumbent.over or not stack:
                 return incumbent, [Subtree(bound=self._crude_bound(solution))]
@@ -97,6 +99,8 @@ class AttackSearch:
 
     def first_tie(self, finding: Finding) -> Hits:
         """The first attack as bad as this one that a search with no memory meets."""
+        if not self._interdiction.most_hits:
+            return ()
         context, least = self._context, finding.lower - _TIE * abs(finding.lower)
         effort = context.lp_solves + context.nodes + _TIE_EFFORT
         below = float(np.nextafter(least, -np.inf))

@@ -1,6 +1,7 @@
 """How far floating point is trusted. Every engine takes its tolerances from here."""
 
 import math
+from math import inf, isfinite
 
 import numpy as np
 
@@ -47,3 +48,11 @@ def ordinary(values: Floats) -> float:
     positive = values[(values > 0) & (values < np.inf)]
     distinct = np.unique(positive[:: 1 + positive.size // 4096])
     return float(distinct[distinct.size // 10]) if distinct.size else 0.0
+
+
+def gap_between(objective: float, bound: float) -> float:
+    if objective == bound:
+        return 0.0
+    if not (isfinite(objective) and isfinite(bound)):
+        return inf
+    return abs(objective - bound) / max(abs(objective), abs(bound))

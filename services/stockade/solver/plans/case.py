@@ -20,7 +20,7 @@ from stockade.solver.batches.messages import (
     Variant,
 )
 from stockade.solver.batches.session import Session
-from stockade.solver.core.arrays import Floats, Hits
+from stockade.solver.core.arrays import Floats, Hits, totals
 from stockade.solver.core.ranking import beyond
 from stockade.solver.plans.records import TIE
 from stockade.solver.plans.space import PlanSpace
@@ -108,8 +108,10 @@ class Case:
     def hittable(self, plan: Choice, hits: Hits) -> Hits:
         """Without what the plan shields or leaves closed."""
         modes = self.modes
-        exposed = set(modes.element[(modes.weights(plan.items, plan.shares) > 0) & modes.target])
-        return tuple(element for element in hits if element in exposed)
+        exposed = totals(
+            modes.element, modes.weights(plan.items, plan.shares) * modes.target, modes.size
+        )
+        return tuple(element for element in hits if exposed[element] > 0)
 
     def names(self, hits: Hits) -> tuple[str, ...]:
         return tuple(self.modes.ids[element] for element in hits)

@@ -1,11 +1,12 @@
 """What a search concluded, in the terms of a result."""
 
 from dataclasses import dataclass, field
-from math import inf, isfinite
+from math import inf
 
 from stockade.model.result import Candidate, Estimate, Termination
 from stockade.solver.batches.messages import Choice, Finding
 from stockade.solver.core.cut import Cut
+from stockade.solver.core.precision import gap_between
 from stockade.solver.plans.case import Case
 from stockade.solver.plans.records import TIE, Record
 from stockade.solver.plans.search import PlanSearch
@@ -29,14 +30,6 @@ class Verdict:
     given: bool = False
     # Why it is a limit, if not for time or rounding.
     reason: str = ""
-
-
-def gap_between(objective: float, bound: float) -> float:
-    if objective == bound:
-        return 0.0
-    if not (isfinite(objective) and isfinite(bound)):
-        return inf
-    return abs(objective - bound) / max(abs(objective), abs(bound))
 
 
 def least_possible(case: Case) -> float:

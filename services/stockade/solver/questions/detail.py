@@ -12,13 +12,14 @@ from stockade.solver.batches.messages import Choice, DescribeStep, Finding, Step
 from stockade.solver.batches.session import StoppedError
 from stockade.solver.core.arrays import first_largest, hits_of
 from stockade.solver.core.failures import listed_scenarios
+from stockade.solver.core.precision import gap_between
 from stockade.solver.core.words import figure
 from stockade.solver.plans.case import Case
 from stockade.solver.plans.evaluators.attack import adversaries
 from stockade.solver.plans.evaluators.choice import is_random
 from stockade.solver.plans.evaluators.scenarios import ScenarioEvaluator
 from stockade.solver.plans.records import Record
-from stockade.solver.plans.verdict import ROUNDING_REASON, Verdict, candidate_of, gap_between
+from stockade.solver.plans.verdict import ROUNDING_REASON, Verdict, candidate_of
 
 _MOST_NAMED = 12
 
@@ -33,7 +34,16 @@ def bare_result(case: Case, verdict: Verdict) -> Result:
         gap=gap_between(best.objective, best.bound),
         plan=best.plan,
         estimate=verdict.estimate,
+        worst_found=_worst_found(case, verdict),
     )
+
+
+def _worst_found(case: Case, verdict: Verdict) -> float | None:
+    if not (case.attack and verdict.records and verdict.termination == Termination.LIMIT):
+        return None
+    found = verdict.records[0].lower
+    unproved = -inf < found < verdict.objective and gap_between(found, verdict.objective) > case.gap
+    return case.sign * found + 0.0 if unproved else None
 
 
 def result_of(case: Case, verdict: Verdict, worst: DescribeStep | None = None) -> Result:

@@ -4,9 +4,10 @@ from math import isfinite
 
 from stockade.model.request import Progress
 from stockade.model.result import Iteration
+from stockade.solver.core.precision import gap_between
 from stockade.solver.plans.case import Case
 from stockade.solver.plans.search import PlanSearch
-from stockade.solver.plans.verdict import Verdict, gap_between, least_possible
+from stockade.solver.plans.verdict import Verdict, least_possible
 
 _MOST_ITERATIONS = 200
 

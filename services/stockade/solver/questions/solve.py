@@ -5,11 +5,12 @@ from math import inf
 
 from stockade.model.result import Candidate, CongestionValue, Result, Termination
 from stockade.model.supply import Congestion
+from stockade.solver.core.precision import gap_between
 from stockade.solver.plans.case import Case
 from stockade.solver.plans.engines import SearchSpec
 from stockade.solver.plans.optimize import optimize
 from stockade.solver.plans.records import Record
-from stockade.solver.plans.verdict import Verdict, candidate_of, gap_between, settled
+from stockade.solver.plans.verdict import Verdict, candidate_of, settled
 from stockade.solver.questions.detail import result_of, true_congestion
 from stockade.solver.questions.display import Display
 from stockade.solver.questions.warnings import about_unspent_budget

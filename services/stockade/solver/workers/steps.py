@@ -1,5 +1,6 @@
 """Answers each kind of step."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
 
@@ -18,9 +19,10 @@ from stockade.solver.batches.messages import (
 from stockade.solver.core.arrays import Floats, floats
 from stockade.solver.core.failures import failure_chances, listed_scenarios
 from stockade.solver.core.minorant import linear_cut, linear_rows
+from stockade.solver.core.modes import Units
 from stockade.solver.core.precision import ROUNDING, two_part_sum
 from stockade.solver.core.ranking import beyond
-from stockade.solver.core.subproblem import Cache, Solution
+from stockade.solver.core.subproblem import Cache, Solution, Subproblem
 from stockade.solver.workers.models import Models
 from stockade.solver.workers.plan_steps import PlanSteps
 
@@ -31,6 +33,7 @@ _MET = 1e-8
 class Pricer:
     def __init__(self, models: Models, attempt: int) -> None:
         self._attempt = attempt
+        self._latest: tuple[Hashable, Solution] | None = None
         self._models, self._modes = models, models.modes
         self._searches: Cache[AttackSearch] = Cache(
             models.context, _SEARCH_BYTES + 100 * models.modes.size
@@ -143,13 +146,24 @@ class Pricer:
             )
         else:
             # Meeting a cost that is already proved is far quicker than proving it again.
-            solution = subproblem.solve(state, floor=beyond(step.finding.lower, 1e-10))
+            solution = self._solve_afresh(subproblem, state, step)
         failed = tuple(self._modes.ids[element] for element in hits)
         return StepAnswer(
             lower=floats([solution.lower]),
             upper=floats([solution.upper]),
             outcome=replace(solution.outcome(), failed=failed),
         )
+
+    def _solve_afresh(self, subproblem: Subproblem, state: Units, step: DescribeStep) -> Solution:
+        """The worst case is often normal operation, whose answer a new model would only repeat."""
+        columns = state.capacity, state.presence, state.delay, state.built
+        key = step.normal and self._models.system.normal_differs, *(c.tobytes() for c in columns)
+        if self._latest and self._latest[0] == key:
+            return self._latest[1]
+        solution = subproblem.solve(state, floor=beyond(step.finding.lower, 1e-10))
+        if not (step.finding.hits or self._models.system.structure.integer_recourse):
+            self._latest = key, solution
+        return solution
 
 
 def _in_two_parts(solution: Solution, rough: bool) -> tuple[float, float, float]:

@@ -38,6 +38,9 @@ from stockade.solver.plans.pool import Part
 from stockade.solver.plans.records import TIE, Record
 from stockade.solver.plans.row import BARRIER
 
+# Shares of the time limit.
+_LONG, _LATE, _TOO_LATE = 0.05, 0.75, 0.95
+
 
 def adversaries(attack: Attack) -> list[tuple[float, Adversary]]:
     """Each size's probability and adversary."""
@@ -76,15 +79,21 @@ class AttackEvaluator(Evaluator):
         # Where attacks are dear to price, ruling out ties is cheaper than ordering them later.
         self._tie = TIE / 2 if case.structure.dear_attacks else 0.0
         self.blends_need_hints = not case.structure.policies
-        costs = case.modes.attack_cost[np.unique(case.modes.element[case.modes.target])]
-        self._dearest_hits = np.full(len(costs), costs.max(initial=0.0))
+        dearest = case.modes.attack_cost[case.modes.element[case.modes.target]].max(initial=0.0)
+        self._dearest_hits = np.full(case.modes.size, dearest)
         self._progress: WeakKeyDictionary[Record, _Progress] = WeakKeyDictionary()
 
     def _progress_of(self, record: Record) -> _Progress:
         if record not in self._progress:
             case = self._case
             proofs = [
-                AttackProof(record.plan, each, case.half_gap, tie=self._tie)
+                AttackProof(
+                    record.plan,
+                    each,
+                    case.half_gap,
+                    tie=self._tie,
+                    most_cost=case.structure.most_cost,
+                )
                 for _, each in self._sizes
             ]
             for proof, finding in zip(proofs, record.findings, strict=False):
@@ -176,8 +185,26 @@ class AttackEvaluator(Evaluator):
         for size, proof in enumerate(progress.proofs):
             if record.lower < ceiling:
                 limit = self._ceiling(record, size, ceiling, self._terms(progress, "lower"))
-                proof.advance(case.batcher, limit, partial(on_answer, size), paused)
+                self._advance(proof, limit, partial(on_answer, size), paused)
         self._update(record)
+
+    def _advance(
+        self,
+        proof: AttackProof,
+        ceiling: float,
+        on_answer: Callable[[StepAnswer], None],
+        paused: Callable[[], bool],
+    ) -> None:
+        """A long proof that is about to run out of time goes for a better ceiling instead."""
+        session, batcher = self._case.session, self._case.batcher
+        limit = session.time_limit
+        late = max(_LATE * limit, session.seconds + _LONG * limit)
+        if late < _TOO_LATE * limit:
+            proof.advance(batcher, ceiling, on_answer, lambda: paused() or session.seconds > late)
+            if session.seconds <= late or proof.finished or proof.lower >= ceiling:
+                return
+            proof.lower_ceiling(batcher, on_answer, lambda: session.seconds > _TOO_LATE * limit)
+        proof.advance(batcher, ceiling, on_answer, paused)
 
     def reprice(self, record: Record) -> Record:
         case, plan, base = self._case, record.plan, self._case.space.total(self.linear, record.plan)

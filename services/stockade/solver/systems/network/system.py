@@ -71,7 +71,7 @@ class NetworkSystem(System):
             return Structure(maximizes=True, most_cost=0.0, quick_proofs=True)
         if network.shortest_path:
             longest = float(graph.base_cost.sum() + np.nansum(graph.delay))
-            return Structure(cut_off=4 * longest or 1.0, blends=False)
+            return Structure(cut_off=4 * longest or 1.0, blends=False, quick_proofs=True)
         return Structure(most_cost=cost_of_serving_nobody(network))
 
     def ordinary_cost(self) -> float:
