@@ -29,6 +29,8 @@ _EXAMPLES = (
 )
 # Memory is level if the last quarter of the jobs raises its peak by no more than this.
 _LEVEL = 1.05
+# Fewer jobs than this only warm the processes up.
+_WARM_UP = 100
 
 
 def draw_request(seed: int) -> Request:
@@ -128,7 +130,7 @@ def report_memory(name: str, samples: list[float]) -> bool:
     size = math.ceil(len(samples) / 4) or 1
     peaks = [max(samples[at * size : (at + 1) * size], default=math.nan) for at in range(4)]
     print(f"{name}'s peak MB in each quarter of the jobs:", *(f"{peak:.0f}" for peak in peaks))
-    return peaks[3] <= _LEVEL * max(peaks[:3])
+    return len(samples) < _WARM_UP or peaks[3] <= _LEVEL * max(peaks[:3])
 
 
 def main() -> int:

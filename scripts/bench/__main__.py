@@ -8,18 +8,21 @@ from pathlib import Path
 
 import psutil
 
-from scripts.bench import peers, scale, studies
+from scripts.bench import families, peers, scale, studies
 from scripts.bench.measuring import Bench
 
 SECTIONS = {
     "large": scale.large,
     "peers": peers.peers,
+    "networks": families.networks,
+    "design": families.design,
+    "folder": families.folder,
     "grid": studies.grid,
     "sweep": studies.sweep,
     "variety": scale.variety,
     "anytime": scale.anytime,
     "growth": scale.growth,
-    "workers": scale.workers,
+    "restart": scale.restart,
     "hospitals": studies.hospitals,
     "coverage": studies.coverage,
 }
@@ -36,8 +39,10 @@ def main() -> None:
         "--only",
         default="",
         metavar="TEXT",
-        help="in large, peers and workers: the problems whose name contains this",
+        help="the problems whose name contains this",
     )
+    parser.add_argument("--seeds", type=int, default=3, help="of each family (default: 3)")
+    parser.add_argument("--folder", type=Path, help="JSON problems to run beside their baselines")
     args = parser.parse_args()
     if unknown := set(args.sections) - SECTIONS.keys():
         parser.error(f"no section {', '.join(sorted(unknown))}; choose from {', '.join(SECTIONS)}")
@@ -47,7 +52,7 @@ def main() -> None:
         f"at most {args.time_limit:g} s a run."
     )
     for name in args.sections or SECTIONS:
-        SECTIONS[name](Bench(args.time_limit, args.workers, args.only))
+        SECTIONS[name](Bench(args.time_limit, args.workers, args.only, args.seeds, args.folder))
 
 
 def _processor() -> str:

@@ -57,6 +57,8 @@ class Bench:
     time_limit: float
     workers: int | None = None
     only: str = ""
+    seeds: int = 3
+    folder: Path | None = None
 
     def run(self, problem: Problem, *flags: str, verb: str = "solve") -> Run:
         workers = ["--workers", str(self.workers)] if self.workers else []
@@ -70,6 +72,9 @@ class Bench:
             limit = ["--time-limit", str(self.time_limit)]
             command = [sys.executable, "-m", *arguments, *limit, str(given)]
             seconds, megabytes = _measure(command, answer, self.time_limit + _GRACE_SECONDS)
+            # HiGHS prints a stray line now and then.
+            lines = answer.read_text().splitlines()
+            answer.write_text("\n".join(line for line in lines if not line.startswith("Highs")))
             return Run(read_result(answer), seconds, megabytes)
 
 
@@ -80,7 +85,9 @@ def shown_seconds(seconds: float) -> str:
 def proof_of(result: Result) -> str:
     if result.termination == Termination.OPTIMAL:
         return "optimal"
-    return f"gap {result.gap:.2%}" if math.isfinite(result.objective) else "no plan priced"
+    if not math.isfinite(result.objective):
+        return "no plan priced"
+    return f"gap {result.gap:.2%}" if math.isfinite(result.gap) else "no bound"
 
 
 def confirm(result: Result, optimum: float | None, name: str) -> None:

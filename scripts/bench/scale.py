@@ -1,12 +1,19 @@
-"""Large problems, and how time follows size, spare capacity, the time limit and workers."""
+"""Large problems, and how time follows size, spare capacity, the time limit and a restart."""
 
+import time
 from dataclasses import replace
 from itertools import product
 
-from scripts.bench.measuring import COST_COLUMNS, Bench, confirm
-from scripts.bench.problems import KNOWN_OPTIMA, bench_problem, table_10_problem, with_seasons
+from scripts.bench.designs import attacked, location
+from scripts.bench.measuring import COST_COLUMNS, Bench, confirm, shown_seconds
+from scripts.bench.problems import KNOWN_OPTIMA, bench_problem, with_seasons
 from scripts.markdown import print_heading, print_row
+from stockade import Problem
 from stockade.examples.scattered import scattered_problem
+from stockade.model.request import Request
+from stockade.solver.batches.control import Control
+from stockade.solver.batches.messages import Checkpoint
+from stockade.solver.workers.embedded import run_embedded
 
 _CAPACITY_RATIOS = (0.9, 1.08, 1.3, 1.6, 2.0)
 _SEEDS = (1, 2, 3)
@@ -50,16 +57,24 @@ def growth(bench: Bench) -> None:
         print_row(f"{customers:,}", periods, demand, run.proof, *run.cost_cells, f"{pace:.2f}")
 
 
-def workers(bench: Bench) -> None:
-    title = "One worker against two (seconds)"
-    print_heading(title, "Problem", "Method", "One", "Two", "Speed-up")
-    for name, problem, method in (
-        ("scattered-500x100-r5", bench_problem("scattered-500x100-r5"), "exact"),
-        ("200 × 40, capacity 1.6", scattered_problem(capacity_ratio=1.6, seed=1), "exact"),
-        ("cities 50 × 20, 3 attacks", table_10_problem(50, 20, 2680, 3), "enumerate"),
+def restart(bench: Bench) -> None:
+    title = "A restart at 70%, on one worker (seconds)"
+    print_heading(title, "Problem", "Whole", "From the checkpoint", "Share")
+    for name, problem in (
+        (
+            "One attack search",
+            scattered_problem(300, 60, budget=0, capacity_ratio=1.6, attacks=5, seed=1),
+        ),
+        ("What to open", attacked(location(60, 30, 1, None), 3)),
     ):
-        if bench.only in name:
-            one, two = (replace(bench, workers=n).run(problem, "--method", method) for n in (1, 2))
-            both = one.finished and two.finished
-            speed_up = f"{one.seconds / two.seconds:.2f}×" if both else "unknown"
-            print_row(name, method, one.time, two.time, speed_up)
+        whole, checkpoints = _timed(problem, None)
+        saved = min(checkpoints, key=lambda each: abs(each.seconds - 0.7 * whole))
+        rest = _timed(problem, saved)[0]
+        print_row(name, shown_seconds(whole), shown_seconds(rest), f"{rest / whole:.0%}")
+
+
+def _timed(problem: Problem, resume: Checkpoint | None) -> tuple[float, list[Checkpoint]]:
+    began, saved = time.perf_counter(), list[Checkpoint]()
+    control = Control(on_checkpoint=saved.append, checkpoint_seconds=0.2, resume=resume)
+    run_embedded(Request(problem=problem), control, workers=1)
+    return time.perf_counter() - began, saved

@@ -1,7 +1,9 @@
 import pytest
 
+from scripts.bench.designs import attacked, failing, location, medians, under_scenarios
 from scripts.bench.enumeration import attacks_in_tree
 from scripts.bench.measuring import Bench, confirm
+from scripts.bench.networks import city, echelons, grid, roads
 from scripts.bench.problems import KNOWN_OPTIMA, bench_problem, table_10_problem
 from scripts.bench.scale import large
 from stockade import Result, Termination, solve
@@ -38,3 +40,23 @@ def test_a_section_prints_a_measured_row(capsys):
 def test_a_wrong_answer_ends_the_run():
     with pytest.raises(SystemExit, match="is not in"):
         confirm(Result(objective=99.0, bound=99.0), 100.0, "a problem")
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        grid(4, 4, 2, 2, 1, priced=False),
+        grid(4, 4, 1, 2, 1, priced=True),
+        echelons((3, 5, 12), 2, 2, 1),
+        roads(33, 2, 2, 1),
+        city(4, 4, 1, 1),
+        medians(15, 3, 1),
+        failing(location(12, 6, 1, None)),
+        under_scenarios(location(12, 6, 1, 3.0), 5, 1),
+        attacked(location(12, 6, 1, 3.0), 2),
+    ],
+)
+def test_a_baseline_proves_the_same_optimum(problem):
+    result = Bench(time_limit=60).run_module(problem, ["scripts.baselines"]).result
+    assert result.termination == Termination.OPTIMAL
+    assert result.objective == pytest.approx(solve(problem).objective, rel=2e-6)

@@ -15,6 +15,7 @@ _FORCED: dict[str, tuple[Any, ...]] = {
     "open_subtrees": (1,),
     "subtrees_per_batch": (1, 3),
     "slice_seconds": (1e-9,),
+    "proving_seconds": (1e-9,),
     "sharing_seconds": (1e-9,),
     "pooled_cuts": (8,),
     "steps_per_batch": (1, 2),

@@ -69,14 +69,19 @@ class Batcher:
 
     def order(self, steps: Sequence[Step], on_answers: Callable[[list[StepAnswer]], None]) -> None:
         """`on_answers` is called from `collect` once all the steps are answered."""
+        self._enqueue(steps, on_answers)
+        while len(self._waiting) >= self._batch_size and len(self._sent) < self.slots:
+            self._send(self._batch_size)
+
+    def _enqueue(
+        self, steps: Sequence[Step], on_answers: Callable[[list[StepAnswer]], None]
+    ) -> None:
         order = _Order(len(steps), on_answers)
         self._waiting.extend((step, order, index) for index, step in enumerate(steps))
         if steps:
             self._kind = _kind_of(steps[0])
         else:
             on_answers([])
-        while len(self._waiting) >= self._batch_size and len(self._sent) < self.slots:
-            self._send(self._batch_size)
 
     def flush(self) -> None:
         while self._waiting and (free := self.slots - len(self._sent)) > 0:
@@ -109,8 +114,9 @@ class Batcher:
             self.collect()
 
     def ask(self, steps: Sequence[Step]) -> list[StepAnswer]:
+        """The caller waits, so the steps are spread over all free workers."""
         answers: list[StepAnswer] = []
-        self.order(steps, answers.extend)
+        self._enqueue(steps, answers.extend)
         self.drain()
         return answers
 

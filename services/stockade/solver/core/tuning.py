@@ -20,6 +20,8 @@ class Tuning:
     # Past this many open subtrees the deepest go first, which keeps their number bounded.
     open_subtrees: int = 20_000
     slice_seconds: float = 0.25
+    # What a worker may spend on proving a plan that leads, before it goes on.
+    proving_seconds: float = 0.25
     # While workers wait, subtrees come back early to be shared out.
     sharing_seconds: float = 0.02
     # A solve whose batches take less than this pays nothing for processes.

@@ -96,8 +96,9 @@ class ScenarioEvaluator(Evaluator):
             priced = np.sort(np.argsort(-likelihood, kind="stable")[:most])
         self._priced[record] = most
         steps, fine = [], bool(self._optima) and (modes.continuous or not plan.shares)
-        for start in range(0, len(priced), case.tuning.disruptions_per_step):
-            chunk = first[priced[start : start + case.tuning.disruptions_per_step]]
+        size = min(case.tuning.disruptions_per_step, -(-len(priced) // case.batcher.slots))
+        for start in range(0, len(priced), size):
+            chunk = first[priced[start : start + size]]
             hits = [hits_of(np.flatnonzero(hit[scenario])) for scenario in chunk]
             price = PriceStep(
                 disruptions=pack(hits, scenarios.loss[chunk]),

@@ -28,6 +28,9 @@ class Pricing(Protocol):
     def separate(self, plan: Choice) -> None:
         """Prices a blend, or a plan beyond the limits, for its rows alone."""
 
+    def recover(self, plan: Choice) -> None:
+        """Adds the rows of a plan that another worker has priced."""
+
     def settle(self, bound: float) -> None:
         """Plans that are no better than this have been left out."""
 

@@ -16,6 +16,7 @@ from stockade.solver.batches.messages import Choice, PlanSubtree
 from stockade.solver.core.arrays import Flags, Floats, floats
 from stockade.solver.core.highs import StopCheck
 from stockade.solver.core.precision import ROUNDING
+from stockade.solver.core.ranking import beyond
 from stockade.solver.core.row_block import RowBlock
 from stockade.solver.plans.evaluators.base import Evaluator
 from stockade.solver.plans.records import Goal
@@ -229,6 +230,8 @@ class BranchAndCut(Tree):
         """The relaxation's optimum is a plan."""
         space, plan = self._space, self._space.rounded(shares)
         unseen = space.allows(plan) and not pricing.has_seen(plan)
+        if pricing.has_seen(plan) and self._recovers_rows(plan, pricing):
+            return [node]
         if space.modes.continuous:
             if not unseen:
                 return self._split_blindly(node, allowed, shares, pricing)
@@ -243,6 +246,13 @@ class BranchAndCut(Tree):
         if value > was:
             return [node]
         return self._split_by_row(node, allowed, plan, value, slopes, pricing)
+
+    def _recovers_rows(self, plan: Choice, pricing: Pricing) -> bool:
+        weights = self._space.modes.weights(plan.items, plan.shares)
+        if (was := self._relaxation.value(weights)[0]) >= pricing.goal.strict:
+            return False
+        pricing.recover(plan)
+        return self._relaxation.value(weights)[0] > beyond(was, 1e-9)
 
     def _split_by_row(
         self,

@@ -141,18 +141,24 @@ class Explorer:
             record = Record(plan, claim=bound)
             self._price(record, self._standings.goal.loose, self._step.deep)
             if self._tree.wants_proofs and not self._case.structure.integer_recourse:
-                self._try_to_prove(record)
+                # A best plan that turns out worse later would cost a new search of the tree.
+                self._try_to_prove(record, self._case.tuning.proving_seconds)
             self._records[plan] = record
         self._enter(record)
         self._standings.watch_noise(record, bound)
 
-    def _try_to_prove(self, record: Record) -> None:
-        """A best plan that turns out worse later would cost a new search of the tree."""
+    def _try_to_prove(self, record: Record, seconds: float) -> None:
         ceiling = self._standings.goal.loose
         if not record.proved and record.lower < ceiling:
-            until = time.monotonic() + self._case.tuning.slice_seconds
+            until = time.monotonic() + seconds
             learn = partial(self._bounds.learn, plan=record.plan)
             self._search.evaluator.prove(record, ceiling, learn, lambda: time.monotonic() > until)
+
+    def recover(self, plan: Choice) -> None:
+        self._price(record := Record(plan), inf, deep=False)
+        # Shares cannot be branched away from, so nothing less than exact rows will do.
+        if self._case.modes.continuous:
+            self._try_to_prove(record, inf)
 
     def separate(self, plan: Choice) -> None:
         self._price(Record(plan), inf, deep=False)

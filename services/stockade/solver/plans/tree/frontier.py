@@ -39,7 +39,7 @@ class Frontier(Master):
     def __init__(self, search: Search, tree: Tree) -> None:
         self._case, self._question = search.case, search.question()
         self.by_part, self._margins = tree.by_part, tree.margins
-        # Where workers can share the pricing of one plan, the root is expanded here.
+        # Where workers can share the pricing of one plan, the top of the tree is expanded here.
         self._root_explorer = Explorer(search, tree) if search.evaluator.shared_looks else None
         self._rows, self._cuts, self._order = SharedRows(), tuple[Cut, ...](), count()
         self._open: list[_Entry] = []
@@ -85,7 +85,7 @@ class Frontier(Master):
                     if not any(ledger.standings.goal.wants_more_than(*e) for e in self._beaten):
                         return True
                 self._begin_pass(self._next_margin(goal))
-            elif self._root_explorer and len(self._open) == 1 and not self._sent:
+            elif self._root_explorer and len(self._open) <= 1 + batcher.slots // 4:
                 self._expand_here(self._root_explorer, ledger)
             else:
                 self._root_explorer = None
