@@ -1,6 +1,6 @@
 """The sizes at which one engine or method gives way to another. None changes an answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,5 +34,11 @@ class Tuning:
     # A transportation LP starts with each customer's nearest lanes, and sheds some past a limit.
     nearest_lanes: int = 5
     lanes_per_row: int = 9
+    # Slices grow by their own length for each this many elements, as single steps do.
+    elements_per_slice: int = 100_000
     # From this many customers on, a blend of plans is priced without an LP.
-    customers_for_price_ascent: int = 250
+    customers_for_price_ascent: int = 600
+
+    def for_size(self, elements: int) -> "Tuning":
+        longer = self.slice_seconds * (1 + elements / self.elements_per_slice)
+        return replace(self, slice_seconds=longer)

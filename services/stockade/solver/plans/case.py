@@ -45,12 +45,14 @@ class Case:
         """Only attack, objective, limits and congestion may differ from the workers' problem."""
         self.problem = problem = _with_options(problem, options)
         self.options, self.session, self._executor = options, session, executor
-        self.system, self.tuning = system_of(problem, like), session.tuning
+        self.system = system_of(problem, like)
+        self.tuning = session.tuning.for_size(self.system.modes.size)
         self.modes, self.structure = self.system.modes, self.system.structure
         self.variant = Variant(
             congestion=self.system.congestion, tangents=options.tangents or 0, attempt=attempt
         )
         self.batcher = Batcher(executor, session, self.variant)
+        self.batcher.tuning = self.tuning
         # It asks models that no search has used.
         self.second_opinion = Batcher(executor, session, replace(self.variant, attempt=attempt + 1))
         self._described: dict[tuple[Choice, DescribeStep], StepAnswer] = {}

@@ -18,7 +18,7 @@ from stockade.solver.core.arrays import Floats, Integers, totals
 _MOST_STEPS = 25
 # The share of the cost that a step must promise.
 _WORTHWHILE = 1e-5
-_NEAR_TIES = 0.25
+_NEAR_TIES = 0.5
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,9 @@ class PriceAscent:
         self._price = np.zeros(len(costs))
 
     def solve(self, demand: Floats, capacity: Floats, presence: Floats) -> Priced | None:
-        """None if it does not settle."""
+        """None if capacity is short, when prices leap to those of the lost sales."""
+        if capacity.sum() < demand.sum() * (1 - 1e-6):
+            return None
         sites = np.append(np.flatnonzero(presence > 0), len(presence))
         shares = np.append(presence, 1.0)[sites]
         capacity = np.append(capacity, 2 * demand.sum())[sites]
@@ -60,15 +62,15 @@ class PriceAscent:
         step = _newton_step(best, price, demand, shares)
         for _ in range(_MOST_STEPS):
             if length * (step @ best.excess) <= _WORTHWHILE * abs(best.value):
-                self._price[sites] = price
-                return Priced(best.value, self._price[:-1].copy(), best.offers[:, 1])
+                break
             moved = np.maximum(0.0, price + length * step)
             if (found := _fill(cost, moved, demand, capacity, shares)).value > best.value:
                 best, price, length = found, moved, min(1.0, 2 * length)
                 step = _newton_step(best, price, demand, shares)
             else:
                 length /= 3
-        return None
+        self._price[sites] = price
+        return Priced(best.value, self._price[:-1].copy(), best.offers[:, 1])
 
 
 def _fill(cost: Floats, price: Floats, demand: Floats, capacity: Floats, shares: Floats) -> _Filled:
