@@ -6,6 +6,7 @@ is branched on before any one of them. A node that can only tie with the best pl
 again, for a plan with a smaller key.
 """
 
+from collections import deque
 from dataclasses import replace
 from math import floor, inf, isfinite
 from weakref import WeakKeyDictionary
@@ -32,7 +33,7 @@ _STALLS_BEFORE_OPTIMUM, _STALLS_BEFORE_BRANCHING = 2, 5
 _ROOT_GAIN, _NODE_GAIN = 0.01, 0.25
 _KEY_STEP = 1e-5
 _WHOLE, _NEARLY_WHOLE = 1e-6, 1e-2
-_RESCALE_AT = 16
+_RESCALE_AT, _MISSES, _ALIKE = 16, 8, 50
 
 
 class BranchAndCut(Tree):
@@ -50,7 +51,12 @@ class BranchAndCut(Tree):
         self._branchable = is_default & ~modes.opened if modes.continuous else self._root
         self._pseudocosts, self._neighbours = Pseudocosts(modes), Neighbours(space)
         self._made_by: WeakKeyDictionary[PlanSubtree, Branch] = WeakKeyDictionary()
+        # A far cheaper candidate would make up any count, and prove nothing.
+        prices = modes.fixed_cost[space.opens]
+        self._counts_matter = prices.max(initial=0.0) <= _ALIKE * prices.min(initial=inf)
         self._has_rows = False
+        # By how much the latest plans that the LP let through have missed the goal.
+        self._misses: deque[float] = deque(maxlen=_MISSES)
 
     def add(self, rows: Row | RowBlock) -> None:
         self._relaxation.add(rows)
@@ -90,6 +96,9 @@ class BranchAndCut(Tree):
         relaxation = self._relaxation
         relaxation.best_plan = goal.plan or Choice()
         scale = abs(goal.strict) if isfinite(goal.strict) else relaxation.largest_constant()
+        if self._least_scale and len(self._misses) == _MISSES:
+            # A regret near 0 says nothing of how far apart the plans are.
+            scale = max(scale, min(self._misses))
         scale = max(scale, self._least_scale) or abs(self._floor) or 1.0
         if not scale / _RESCALE_AT <= relaxation.scale <= scale * _RESCALE_AT:
             relaxation.rescale(scale)
@@ -202,7 +211,7 @@ class BranchAndCut(Tree):
         elif self._looks_at_rounded(shares, pricing):
             return [node]
         opened = float(shares @ self._space.opens)
-        if 0.01 < opened % 1 < 0.99:
+        if self._counts_matter and 0.01 < opened % 1 < 0.99:
             below = self._child(replace(node, most_open=floor(opened)), allowed)
             above = self._child(replace(node, least_open=floor(opened) + 1), allowed)
             return [above, below]
@@ -268,6 +277,8 @@ class BranchAndCut(Tree):
         A better plan must take a mode that lowers the rows as given, so those are branched on.
         """
         modes, goal = self._space.modes, pricing.goal
+        if goal.loose < value < inf:
+            self._misses.append(value - goal.loose)
         savings = (slopes[modes.of_plan(plan.items)][modes.element] - slopes) * allowed
         most = np.zeros(modes.size)
         np.maximum.at(most, modes.element, savings)
