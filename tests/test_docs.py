@@ -21,7 +21,7 @@ def blocks(name):
     return re.findall(r"^```(\w+)\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("name", ["tutorial.md", "commands.md", "models.md"])
+@pytest.mark.parametrize("name", ["tutorial.md", "chains.md", "commands.md", "models.md"])
 def test_the_commands_run_and_print_what_the_page_shows(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("STOCKADE_SERVER", raising=False)
@@ -48,7 +48,7 @@ def test_the_models_page_has_every_example():
     assert set(re.findall(r"`example:([\w-]+)`", page("models.md"))) == set(EXAMPLES)
 
 
-@pytest.mark.parametrize("command", list(COMMANDS)[:7])
+@pytest.mark.parametrize("command", list(COMMANDS)[:8])
 def test_every_flag_is_documented(command, capsys):
     with pytest.raises(SystemExit):
         build_parser(command).parse_args([command, "--help"])

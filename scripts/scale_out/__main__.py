@@ -29,14 +29,14 @@ def _problems(size: str) -> dict[str, Problem]:
         return {"What to open": attacked(location(20, 10, 1, None), 1)}
     if size == "long":
         return {
-            "Attack": scattered_problem(300, 60, capacity_ratio=1.3, attacks=5, seed=1),
+            "Attack": scattered_problem(400, 80, budget=0, capacity_ratio=1.6, attacks=5, seed=1),
             "What to open": attacked(location(80, 36, 1, None), 3),
             "Scenarios": under_scenarios(location(100, 50, 1, 3.5), 100, 1),
         }
     return {
-        "Attack": scattered_problem(400, 80, capacity_ratio=1.3, attacks=5, seed=1),
-        "What to open": attacked(location(100, 46, 1, None), 3),
-        "Scenarios": under_scenarios(location(120, 70, 1, 3.5), 150, 1),
+        "Attack": bench_problem("scattered-500x100-r5"),
+        "What to open": attacked(location(90, 44, 1, None), 3),
+        "Scenarios": under_scenarios(location(110, 56, 1, 3.5), 130, 1),
     }
 
 

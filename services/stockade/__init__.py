@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from stockade.api.local import Local
+from stockade.model.chain import Chain, Demand, Input, Lane, Recipe, Site, Stock
 from stockade.model.errors import InvalidInputError, StockadeError
 from stockade.model.location import Location
 from stockade.model.network import Arc, Commodity, MaxFlow, Network, Node, ShortestPath
@@ -20,12 +21,22 @@ from stockade.model.problem import (
     Problem,
     Protection,
     Regret,
+    Rule,
     WorstCase,
 )
 from stockade.model.request import Progress
 from stockade.model.result import Result, Termination
 from stockade.model.supply import BackupSite, Congestion, Customer, Facility, Recovery, Supply
-from stockade.model.threat import Attack, AttackSize, RandomFailures, Scenario, ScenarioSet, Threat
+from stockade.model.threat import (
+    Attack,
+    AttackSize,
+    Change,
+    Group,
+    RandomFailures,
+    Scenario,
+    ScenarioSet,
+    Threat,
+)
 from stockade.model.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
@@ -41,7 +52,8 @@ __version__ = _VERSION
 # fmt: off
 __all__ = [  # noqa: RUF022
     # Questions, and who answers them
-    "solve", "evaluate", "sweep", "rank", "compare", "Local", "Client", "Job", "JobState",
+    "solve", "evaluate", "sweep", "rank", "compare", "stress",
+    "Local", "Client", "Job", "JobState",
     # Files
     "load", "load_example", "write_problem", "read_result", "write_result", "write_report",
     # Answers and errors
@@ -50,8 +62,10 @@ __all__ = [  # noqa: RUF022
     # The parts of a problem
     "Problem", "Location", "Supply", "Facility", "Customer", "Congestion", "Recovery", "BackupSite",
     "Network", "Node", "Arc", "ShortestPath", "MaxFlow", "Commodity",
-    "Design", "Protection", "Level",
-    "Threat", "Attack", "AttackSize", "ScenarioSet", "Scenario", "RandomFailures",
+    "Chain", "Site", "Recipe", "Input", "Lane", "Stock", "Demand",
+    "Design", "Protection", "Level", "Rule",
+    "Threat", "Attack", "AttackSize", "ScenarioSet", "Scenario", "Change", "RandomFailures",
+    "Group",
     "Objective", "Expected", "WorstCase", "Regret", "Cvar",
 ]
 # fmt: on
@@ -62,6 +76,7 @@ evaluate = _here.evaluate
 sweep = _here.sweep
 rank = _here.rank
 compare = _here.compare
+stress = _here.stress
 
 # Every process imports this package, so what brings a library with it waits for its first use.
 _LAZY = {

@@ -23,6 +23,8 @@ class Case:
     tolerance: float = 2e-6
     termination: str = ""
     error: str = ""
+    # By id, the figures of a stress test.
+    stress: dict[str, dict[str, Any]] | None = None
 
     def __str__(self) -> str:
         return f"{self.group}/{self.case}"

@@ -15,6 +15,11 @@ def test_the_command_gives_the_known_answer(case, tmp_path, capsys):
     usual = "TERMINATION_HEURISTIC" if "enumerate" in flags else "TERMINATION_OPTIMAL"
     assert result["termination"] == (case.termination or usual)
     assert code == (3 if case.termination == "TERMINATION_INFEASIBLE" else 0)
+    rows = {row["id"]: row for row in result["stress"]}
+    assert rows.keys() == (case.stress or {}).keys()
+    for name, figures in (case.stress or {}).items():
+        for key, truth in figures.items():
+            assert float(rows[name][key]) == pytest.approx(float(truth), rel=1e-5, abs=1e-5)
     if case.objective is not None:
         known = pytest.approx(case.objective, rel=case.tolerance, abs=0)
         assert result["objective"] == known

@@ -49,7 +49,9 @@ def test_the_stored_problems_use_every_field():
     assert set(field_paths(Problem)) - used == set()
 
 
-@pytest.mark.parametrize("name", ["depots.yaml", "redesign-closest.xlsx", "secure-capacity"])
+@pytest.mark.parametrize(
+    "name", ["depots.yaml", "redesign-closest.xlsx", "secure-capacity", "chain.xlsx"]
+)
 def test_a_stored_form_equals_its_json(name):
     path = STORED / "forms" / name
     assert problem(path) == problem(STORED / "problems" / f"{path.stem}.json")
@@ -63,7 +65,7 @@ def test_a_stored_result_is_read_whole(path):
     assert json_format.Parse(path.read_text(), result_pb2.Result()).name == now["name",]
 
 
-@pytest.mark.parametrize("name", ["sweep", "redesign", "infeasible"])
+@pytest.mark.parametrize("name", ["sweep", "redesign", "infeasible", "stress"])
 def test_a_stored_result_still_makes_tables_and_a_report(tmp_path, name):
     path = STORED / "results" / f"{name}.json"
     result = read_result(path)

@@ -7,10 +7,18 @@ from functools import cache, cached_property
 
 from stockade.model.network import Node
 from stockade.model.plan import Plan
-from stockade.model.problem import Objective, Problem
+from stockade.model.problem import Objective, Problem, WorstCase
 from stockade.model.threat import Attack, AttackSize
-from tests.oracle.choices import all_attacks, all_plans, all_scenarios, fits, independent_hits
-from tests.oracle.conditions import Condition, Hits, Parts, default
+from tests.oracle.chain import add_operation, time_to_survive
+from tests.oracle.choices import (
+    all_attacks,
+    all_plans,
+    all_scenarios,
+    fits,
+    independent_hits,
+    with_demand_of,
+)
+from tests.oracle.conditions import Condition, Hits, Parts, default, name_of
 from tests.oracle.network import network_cost
 from tests.oracle.program import Program
 from tests.oracle.rational import ExactProgram, Rational, rational
@@ -54,9 +62,27 @@ class Oracle:
     @cached_property
     def least_loss(self) -> float:
         if not self.continuous:
-            return min(map(self.plan_loss, self.plans))
+            return min(map(self.plan_loss, self.plans), default=math.inf)
+        if self.attack:
+            return min(map(self._least_secured_against_attack, self.plans), default=math.inf)
         best = self.best_losses if self.objective.regret else ()
         return self._least_secured(self.scenarios, self.objective, best)
+
+    def _least_secured_against_attack(self, plan: Plan) -> float:
+        """For sure hits of one budget."""
+        loss, worst = (
+            default(self.attack.capacity_loss, 1),
+            replace(self.objective, worst_case=WorstCase()),
+        )
+        attacks = [
+            (0.0, dict.fromkeys(names, loss)) for names in self._attacks(plan, self.attack.budget)
+        ]
+        return self._least_secured(attacks, worst, (), [plan])
+
+    def _attacks(self, plan: Plan, budget: float) -> list[tuple[str, ...]]:
+        return all_attacks(
+            self.attack, budget, self.parts.strikes([*self.parts.targets(plan).values()])
+        )
 
     @cached_property
     def best_losses(self) -> list[float]:
@@ -64,11 +90,27 @@ class Oracle:
         if self.continuous:
             plain = replace(self.objective, regret=None)
             return [self._least_secured([(1.0, hits)], plain, ()) for _, hits in self.scenarios]
-        return [min(self.loss(plan, hits) for plan in self.plans) for _, hits in self.scenarios]
+        return [
+            min((self.loss(plan, hits) for plan in self.plans), default=math.inf)
+            for _, hits in self.scenarios
+        ]
 
     def operating_loss(self, plan: Plan, hits: Hits | None) -> float:
         """Without `hits`, that of normal operation."""
-        return self._operate(self.parts.conditions(plan, hits), hits is None)
+        stocks = plan.secured if self.problem.chain and hits is not None else ()
+        scenario = getattr(hits, "scenario", None)
+        changed = (
+            scenario
+            if scenario and (scenario.changes or scenario.demand_factor is not None)
+            else None
+        )
+        return self._operate(self.parts.conditions(plan, hits), hits is None, stocks, changed)
+
+    def time_to_survive(self, plan: Plan, name: str) -> float:
+        conditions = self.parts.conditions(plan, {name: 1.0})
+        return time_to_survive(
+            self._program(), self.problem.chain, conditions, _bought(plan.secured)
+        )
 
     def loss(self, plan: Plan, hits: Hits) -> float:
         """One disruption's total."""
@@ -83,12 +125,16 @@ class Oracle:
         return self.fixed_cost(plan) + charged + normal
 
     def fixed_cost(self, plan: Plan) -> float:
-        return sum(each.fixed_cost or 0.0 for each in self.parts.candidates if each.id in plan.open)
+        return sum(
+            each.fixed_cost or 0.0 for each in self.parts.candidates if name_of(each) in plan.open
+        )
 
     def spent(self, plan: Plan) -> float:
-        prices = {n.id: n.secure_cost or 0.0 for n in self.parts.assets if isinstance(n, Node)}
+        prices = {(n.id, ""): n.secure_cost for n in self.parts.assets if isinstance(n, Node)}
+        if chain := self.problem.chain:
+            prices = {(each.site, each.product): each.secure_cost for each in chain.stocks}
         levels = sum(default(level.cost, 1) for level in self.parts.levels_of(plan).values())
-        return levels + sum(prices[entry.id] * entry.units for entry in plan.secured)
+        return levels + sum(prices[entry.id, entry.product] * entry.units for entry in plan.secured)
 
     def attack_losses(self, plan: Plan, budget: float) -> dict[frozenset[str], float]:
         """Every attack within `budget`, with its mean total."""
@@ -100,7 +146,7 @@ class Oracle:
                 (probability, self.loss(plan, hits))
                 for probability, hits in independent_hits(dict.fromkeys(names, chance), share)
             )
-            for names in all_attacks(self.attack, budget, [*self.parts.targets(plan).values()])
+            for names in self._attacks(plan, budget)
         }
 
     def _plan_loss(self, plan: Plan) -> float:
@@ -122,17 +168,33 @@ class Oracle:
         cap = objective.expected.cost_cap if objective.expected else None
         return mean(outcomes) if fits(max(losses), cap) else math.inf
 
-    def _operating_loss(self, conditions: tuple[Condition, ...], normal: bool) -> float:
+    def _operating_loss(
+        self, conditions: tuple[Condition, ...], normal: bool, stocks=(), changed=None
+    ) -> float:
+        problem = with_demand_of(changed, self.problem) if changed else self.problem
+        if problem.chain:
+            program = self._program()
+            return program.minimize(
+                add_operation(program, problem.chain, conditions, _bought(stocks))
+            )
         if self.supply:
+            supply = (
+                SupplyCosts(problem.supply, problem.recovery, self._program)
+                if changed
+                else self.supply
+            )
             closest = bool(self.problem.design and self.problem.design.closest_assignment)
-            return self.supply.cost(conditions, redesign=not normal, closest=normal and closest)
-        assert self.problem.network
-        return network_cost(self._program(), self.problem.network, conditions)
+            return supply.cost(conditions, redesign=not normal, closest=normal and closest)
+        return network_cost(self._program(), problem.network, conditions)
 
     def _least_secured(
-        self, scenarios: Sequence[tuple[float, Hits]], objective: Objective, best: Sequence[float]
+        self,
+        scenarios: Sequence[tuple[float, Hits]],
+        objective: Objective,
+        best: Sequence[float],
+        plans=None,
     ) -> float:
-        return min(
+        losses = (
             least_secured_loss(
                 self._program(),
                 self.problem,
@@ -143,8 +205,13 @@ class Oracle:
                 objective,
                 best,
             )
-            for plan in self.plans
+            for plan in plans or self.plans
         )
+        return min(losses, default=math.inf)
+
+
+def _bought(stocks):
+    return {(each.id, each.product): [(None, each.units)] for each in stocks}
 
 
 def sizes_of(attack: Attack) -> tuple[AttackSize, ...]:

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from stockade.model.network import Node
 from stockade.model.plan import Plan
 from stockade.model.problem import Objective, Problem
-from tests.oracle.conditions import Hits, Parts, default
+from tests.oracle.chain import add_operation
+from tests.oracle.choices import with_demand_of
+from tests.oracle.conditions import Hits, Parts, default, kept_by
 from tests.oracle.network import add_flows, typical_flow
 from tests.oracle.program import Program, Terms, times
 
@@ -22,17 +24,32 @@ def least_secured_loss(
     best_losses: Sequence[float] = (),
 ) -> float:
     """The best that securing can do for what `plan` opens, whose totals all hold `constant`."""
-    assert problem.network and problem.protection
-    bought, spent = {}, []
+    bought, spent, levels = {}, [], parts.levels_of(plan)
     for node in parts.targets(plan).values():
         if isinstance(node, Node) and node.secure_cost is not None and node.capacity:
             bought[node.id] = program.variable(typical_flow(problem.network), high=node.capacity)
             spent.append((bought[node.id], node.secure_cost))
-    program.require(spent, high=default(problem.protection.budget, math.inf))
+    stocks = {}
+    for stock in problem.chain.stocks if problem.chain else ():
+        if stock.secure_cost is not None:
+            units = program.variable(sum(each.rate for each in problem.chain.demands))
+            stocks[stock.site, stock.product] = [(units, 1)]
+            spent.append((units, stock.secure_cost))
+    left = default(problem.protection.budget, math.inf) - sum(each.cost for each in plan.protect)
+    program.require(spent, high=max(0, left))
     losses: list[Terms] = []
     for _, hits in scenarios:
-        extra = {name: [(bought[name], loss)] for name, loss in hits.items() if name in bought}
-        cost = add_flows(program, problem.network, parts.conditions(plan, hits), extra)
+        scenario, conditions = getattr(hits, "scenario", None), parts.conditions(plan, hits)
+        changed = with_demand_of(scenario, problem) if scenario else problem
+        extra = {
+            name: [(bought[name], loss * (1 - kept_by(levels[name]) if name in levels else 1))]
+            for name, loss in parts.losses(hits).items()
+            if name in bought
+        }
+        if changed.chain:
+            cost = add_operation(program, changed.chain, conditions, stocks)
+        else:
+            cost = add_flows(program, changed.network, conditions, extra)
         charged = spent if objective.charge_protection else []
         losses.append(times(default(objective.disruption_weight, 1), cost) + charged)
     money = max(map(program.size_of, losses))

@@ -18,6 +18,7 @@ from stockade.model.request import (
     Progress,
     Rank,
     Request,
+    Stress,
     Sweep,
 )
 from stockade.model.result import Result
@@ -41,6 +42,7 @@ class SearchSettings(TypedDict, total=False):
     samples: int | None
     seed: int
     budget: float | None
+    target: float | None
     on_progress: Callable[[Progress], None] | None
 
 
@@ -113,6 +115,10 @@ class Solver(ABC):
     def compare(self, problem: Problem, plan: PlanLike, **settings: Unpack[Settings]) -> Result:
         """The best plan, with the given one in `Result.compared`."""
         return self._ask(problem, Request(compare=Compare(plan=_plan(plan))), settings)
+
+    def stress(self, problem: Problem, plan: PlanLike = (), **settings: Unpack[Settings]) -> Result:
+        """What each asset's and group's failure does alone under a plan, in `Result.stress`."""
+        return self._ask(problem, Request(stress=Stress(plan=_plan(plan))), settings)
 
     def _ask(self, problem: Problem, question: Request, settings: Mapping[str, Any]) -> Result:
         if not isinstance(problem, Problem):

@@ -23,6 +23,7 @@ COMMANDS = {
     "sweep": "Find the best plan for each budget and attack size",
     "rank": "List the worst attacks on a plan, and each asset's criticality",
     "compare": "Set a given plan beside the best one",
+    "stress": "Fail each asset alone, and list what hurts most",
     "report": "Write a saved result as an HTML page",
     "example": "List, write or generate example problems",
     "init": "Write a filled template to start from",

@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--open", "ID", str, "open this candidate"),
         ("--protect", "ID[=LEVEL]", str, "protect this asset; LEVEL where it has a choice"),
         ("--secure", "ID=UNITS", _secured, "secure this much of a node's capacity"),
+        ("--stock", "SITE:PRODUCT=UNITS", _secured, "buy this much extra stock in a chain"),
     ):
         group.add_argument(
             flag, metavar=metavar, type=parse, action="append", default=[], help=text
@@ -32,17 +33,21 @@ def read_plan(args: argparse.Namespace, problem: Problem) -> Plan:
     saved = read_result(args.plan).plan if args.plan is not None else Plan()
     ids = {id_of(asset) for asset in assets_of(problem)}
     protect = [_protected(text, ids) for text in args.protect]
-    replaced = {item.id for item in (*protect, *args.secure)}
+    secured = [*args.secure, *(_stocked(item, problem) for item in args.stock)]
+    replaced, bought = {item.id for item in protect}, {(item.id, item.product) for item in secured}
     return Plan(
         open=(*(id for id in saved.open if id not in args.open), *args.open),
         protect=(*(item for item in saved.protect if item.id not in replaced), *protect),
-        secured=(*(item for item in saved.secured if item.id not in replaced), *args.secure),
+        secured=(
+            *(each for each in saved.secured if (each.id, each.product) not in bought),
+            *secured,
+        ),
     )
 
 
 def require_plan(args: argparse.Namespace) -> None:
-    if not (args.open or args.protect or args.secure or args.plan):
-        message = "give the plan to compare, with --protect, --open, --secure or --plan"
+    if not (args.open or args.protect or args.secure or args.stock or args.plan):
+        message = "give the plan to compare, with --protect, --open, --secure, --stock or --plan"
         raise InvalidInputError([Violation((), "", message)])
 
 
@@ -53,6 +58,14 @@ def _protected(text: str, ids: Collection[str]) -> Protected:
     cuts = [index for index, character in enumerate(text) if character == "="]
     cut = next((index for index in reversed(cuts) if text[:index] in ids), cuts[-1])
     return Protected(id=text[:cut], level=text[cut + 1 :])
+
+
+def _stocked(given: Secured, problem: Problem) -> Secured:
+    """Sites and products may themselves hold ":", so the problem's stocks decide where to split."""
+    stocks = problem.chain.stocks if problem.chain else ()
+    known = {f"{each.site}:{each.product}": (each.site, each.product) for each in stocks}
+    site, product = known.get(given.id, given.id.partition(":")[::2])
+    return Secured(id=site, product=product, units=given.units)
 
 
 def _secured(text: str) -> Secured:

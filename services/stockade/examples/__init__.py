@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from stockade.examples import facilities, networks
+from stockade.examples.chains import synthetic_chain
 from stockade.examples.facilities import fortification, location, regional_disasters
 from stockade.examples.hospitals import hospitals_problem
 from stockade.model.errors import InvalidInputError, Violation
@@ -134,6 +135,12 @@ EXAMPLES = {
     ),
     "network-attack": Example(
         "Harden plants and hubs against two attacks", lambda: _against_two_hits(networks.echelons())
+    ),
+    "supply-chain": Example(
+        "Harden suppliers, plants and depots of four products against two failures",
+        lambda: Problem(
+            chain=synthetic_chain(), protection=Protection(budget=3.0), threat=_TWO_HITS
+        ),
     ),
     "shortest-path": Example(
         "Harden roads to keep a route short", lambda: _against_two_hits(networks.coast_to_coast())

@@ -32,6 +32,7 @@ class Arc:
     immune: bool = False
     attack_cost: float | None = None
     failure_probability: float | None = None
+    fixed_cost: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

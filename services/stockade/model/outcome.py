@@ -11,6 +11,7 @@ class Period:
     served: float = 0.0
     lost: float = 0.0
     cost: float = 0.0
+    end: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,7 @@ class Flow:
 class Shortage:
     id: str = ""
     units: tuple[float, ...] = ()
+    product: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

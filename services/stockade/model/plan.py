@@ -14,6 +14,7 @@ class Protected:
 class Secured:
     id: str = ""
     units: float = 0.0
+    product: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

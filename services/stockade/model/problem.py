@@ -5,6 +5,7 @@ Fields are described in proto/stockade/v1/problem.proto.
 
 from dataclasses import dataclass
 
+from stockade.model.chain import Chain
 from stockade.model.network import Network
 from stockade.model.supply import Recovery, Supply
 from stockade.model.threat import Threat
@@ -12,7 +13,7 @@ from stockade.model.threat import Threat
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """Makes candidates of all facilities, and of the nodes that have a `fixed_cost`."""
+    """Makes candidates of all facilities, and of whatever else has a `fixed_cost`."""
 
     open_count: int | None = None
     closest_assignment: bool = False
@@ -26,6 +27,7 @@ class Level:
     ramp: tuple[float, ...] = ()
     retained_fraction: float | None = None
     applies_to: tuple[str, ...] = ()
+    recovery_time: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,14 +78,28 @@ class Objective:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Rule:
+    """Limits how many of some candidates are opened, and of some assets protected."""
+
+    id: str = ""
+    open: tuple[str, ...] = ()
+    protect: tuple[str, ...] = ()
+    min: float | None = None
+    max: float | None = None
+    by_cost: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
 class Problem:
     """A planning problem."""
 
     name: str = ""
     supply: Supply | None = None
     network: Network | None = None
+    chain: Chain | None = None
     recovery: Recovery | None = None
     design: Design | None = None
     protection: Protection | None = None
     threat: Threat | None = None
     objective: Objective | None = None
+    rules: tuple[Rule, ...] = ()

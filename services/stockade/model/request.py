@@ -28,6 +28,7 @@ class Options:
     alternatives: int | None = None
     samples: int | None = None
     seed: int = 0
+    target: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +66,13 @@ class Compare:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Stress:
+    """Each asset and each group fails alone under a plan."""
+
+    plan: Plan = field(default_factory=Plan)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Request:
     """A question about a problem."""
 
@@ -74,6 +82,7 @@ class Request:
     sweep: Sweep | None = None
     rank: Rank | None = None
     compare: Compare | None = None
+    stress: Stress | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -116,6 +116,17 @@ class Ranking:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Exposure:
+    """What the failure of one asset or group does alone."""
+
+    id: str = ""
+    exposure: float = 0.0
+    index: float = 0.0
+    time_to_survive: float | None = None
+    recovery_time: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Iteration:
     seconds: float = 0.0
     objective: float = 0.0
@@ -137,6 +148,7 @@ class Question(StrEnum):
     SWEEP = "QUESTION_SWEEP"
     RANK = "QUESTION_RANK"
     COMPARE = "QUESTION_COMPARE"
+    STRESS = "QUESTION_STRESS"
 
 
 class Measure(StrEnum):
@@ -202,6 +214,8 @@ class Setting:
     assumptions: tuple[str, ...] = ()
     places: tuple[Place, ...] = ()
     links: tuple[Link, ...] = ()
+    horizon: float | None = None
+    target: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -230,3 +244,5 @@ class Result:
     stats: Stats = field(default_factory=Stats)
     setting: Setting = field(default_factory=Setting)
     worst_found: float | None = None
+    stress: tuple[Exposure, ...] = ()
+    reached: float | None = None

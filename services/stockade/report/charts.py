@@ -14,10 +14,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from stockade.model.outcome import Outcome
-from stockade.model.result import Criterion, Measure, Result, SweepPoint
+from stockade.model.result import Criterion, Exposure, Measure, Result, SweepPoint
 from stockade.report import frontier, terms
 from stockade.report.objectives import is_priced
-from stockade.report.tables import COST_PARTS, outcomes
+from stockade.report.stress import outlasts
+from stockade.report.tables import cost_parts, outcomes, period_names
 from stockade.report.words import capitalized, percent, short_number
 
 _BLUE, _RED, _AMBER, _PURPLE, _SLATE = "#1b63b0", "#c8372d", "#dd8a0b", "#7a4bb5", "#64788c"
@@ -49,7 +50,7 @@ class Chart:
 
 def cost_chart(result: Result) -> Chart | None:
     named = outcomes(result)
-    parts = {name: list(map(part, named.values())) for name, part in COST_PARTS.items()}
+    parts = cost_parts(result)
     used = [name for name, costs in parts.items() if any(costs)]
     if result.setting.measure is not Measure.COST or len(used) < 2:
         return None
@@ -83,9 +84,44 @@ def period_chart(outcome: Outcome) -> Chart | None:
         axes.bar(counts, lost, 0.65, served, color=_RED, label="Lost")
         axes.set_xlim(0.4, len(counts) + 0.6)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        _name_axes(axes, "Period", "Units")
+        timed = outcome.periods[0].end is not None
+        if timed:
+            axes.set_xticks(counts, period_names(outcome))
+        _name_axes(axes, "Time" if timed else "Period", "Units")
 
     return _chart("Demand served and lost", draw, height=2.6)
+
+
+def survival_chart(result: Result, numbered: int) -> Chart | None:
+    """Those that survive far longer than anything is down stand at the edge."""
+    rows = [row for row in result.stress if row.time_to_survive is not None]
+    if not rows:
+        return None
+    longest = max(row.recovery_time or 0.0 for row in rows) or 1.0
+
+    def spot(row: Exposure) -> tuple[float, float]:
+        return min(row.time_to_survive or 0.0, 1.5 * longest), row.recovery_time or 0.0
+
+    def draw(axes: Axes) -> None:
+        axes.plot([0, 1.1 * longest], [0, 1.1 * longest], color=_SLATE, linewidth=1)
+        for name, color, late in (
+            ("Recovers in time", _SLATE, False),
+            ("Sales are lost", _RED, True),
+        ):
+            if spots := list(dict.fromkeys(spot(row) for row in rows if outlasts(row) == late)):
+                size = 22 if len(rows) < 200 else 7
+                xs, ys = zip(*spots, strict=True)
+                axes.scatter(xs, ys, s=size, c=color, alpha=0.7, linewidths=0, label=name)
+        labelled: list[tuple[float, float]] = []
+        for place, row in enumerate([row for row in rows if outlasts(row)][:numbered], 1):
+            near = sum(math.dist(spot(row), other) < 0.06 * longest for other in labelled)
+            labelled.append(spot(row))
+            offset = 3 + 12 * near, 4
+            axes.annotate(str(place), spot(row), offset, textcoords="offset points", fontsize=8)
+        axes.set(xlim=(-0.03 * longest, 1.55 * longest), ylim=(0, 1.12 * longest))
+        _name_axes(axes, "Time to survive (longer ones at the edge)", "Time to recover")
+
+    return _chart("Time to survive against time to recover", draw, height=3.6)
 
 
 def bounds_chart(result: Result) -> Chart | None:

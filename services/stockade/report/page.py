@@ -9,13 +9,13 @@ import jinja2
 from stockade.files.saving import write_file
 from stockade.model.outcome import Outcome
 from stockade.model.result import Criterion, Measure, Result, Termination
-from stockade.report import charts, frontier, proof, studies, summary, tables, terms
+from stockade.report import charts, frontier, proof, stress, studies, summary, tables, terms
 from stockade.report.drawing.canvas import WIDTH
 from stockade.report.drawing.scene import scene_of
 from stockade.report.objectives import change, is_priced, reference_value, value_of
 from stockade.report.words import capitalized, number, printable
 
-_ITERATIONS = 10
+_ITERATIONS, _LATE = 10, 12
 
 
 class _Figure(NamedTuple):
@@ -42,6 +42,9 @@ def report_html(result: Result) -> str:
         last_point=_last_point(result),
         frontier_charts=charts.frontier_charts(result),
         study_tables=studies.study_tables(result),
+        exposures=stress.exposure_table(result).first(25),
+        late=stress.late_table(result).first(_LATE),
+        survival_chart=charts.survival_chart(result, _LATE),
         scene=scene_of(result),
         plan=tables.plan_table(result),
         moves=tables.moves_table(result),
@@ -81,9 +84,12 @@ def _figures(result: Result) -> list[_Figure]:
     if not summary.has_plan(result):
         return []
     figures = [_Figure(capitalized(terms.objective_name(result)), value_of(result, result))]
+    if result.reached is not None:
+        name = capitalized(terms.problems_objective_name(result))
+        figures.append(_Figure(name, number(result.reached)))
     bare = result.unprotected if result.plan.protect or result.plan.secured else None
     for name, other in (("With the given plan", result.compared), ("With no protection", bare)):
-        if other:
+        if other and result.setting.target is None:
             priced = is_priced(other) and is_priced(result)
             note = change(other.objective, result.objective) if priced else ""
             figures.append(_Figure(name, reference_value(result, other), note))
@@ -93,7 +99,7 @@ def _figures(result: Result) -> list[_Figure]:
         figures.append(_Figure("With no disruption", number(result.normal.cost), note))
     if result.plan.fixed_cost:
         figures.append(_Figure("Spent on opening", number(result.plan.fixed_cost)))
-    if result.plan.spent:
+    if result.plan.spent and result.setting.target is None:
         budget = result.setting.budget
         note = "" if budget is None else f"of {number(budget)}"
         figures.append(_Figure("Spent on protection", number(result.plan.spent), note))

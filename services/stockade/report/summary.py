@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from stockade.model.result import Criterion, Measure, Result, Termination
-from stockade.report import frontier, terms
+from stockade.model.result import Criterion, Measure, Question, Result, Termination
+from stockade.report import frontier, stress, terms
 from stockade.report.objectives import change, is_priced, objective_text, reference_value, value_of
 from stockade.report.words import counted, listed, number, percent, sentence
 
@@ -23,6 +23,8 @@ def headline(result: Result) -> str:
     if result.frontier:
         axes = listed(frontier.varied(result.frontier) or ["setting"])
         return f"The best plan by {axes}, at {counted(len(result.frontier), 'point')}."
+    if result.setting.question is Question.STRESS:
+        return stress.headline(result)
     if terms.plan_is_given(result):
         return f"The given plan {_doing(result)}."
     if result.termination is Termination.INFEASIBLE:
@@ -40,6 +42,9 @@ def headline(result: Result) -> str:
 def findings(result: Result) -> list[str]:
     if result.frontier:
         return list(_frontier(result))
+    if result.setting.question is Question.STRESS:
+        given = [f"The given plan {_doing(result)}."] if terms.plan_steps(result.plan) else []
+        return [*stress.findings(result), *given]
     if result.termination is Termination.INFEASIBLE:
         lines = [sentence(result.reason)] if result.reason else []
         if result.worst_case and not terms.plan_is_given(result):
@@ -67,11 +72,14 @@ def _spending(result: Result) -> Iterator[str]:
         yield f"Opening costs {number(plan.fixed_cost)}."
     if budget is not None and (plan.spent or (budget and not terms.plan_is_given(result))):
         yield f"Protection spends {number(plan.spent)} of a budget of {number(budget)}."
-    elif plan.spent:
+    elif plan.spent and result.setting.target is None:
         yield f"Protection costs {number(plan.spent)}."
 
 
 def _objective(result: Result) -> Iterator[str]:
+    if result.setting.target is not None:
+        yield from _target(result, result.setting.target)
+        return
     line = f"The {terms.objective_name(result)} is {value_of(result, result)}"
     bare = result.unprotected
     if bare and (result.plan.protect or result.plan.secured) and not result.enumeration:
@@ -91,6 +99,13 @@ def _objective(result: Result) -> Iterator[str]:
             f"This plan's true worst case is {value_of(result, truth)}, "
             f"when the attack hits {listed(truth.failed)}."
         )
+
+
+def _target(result: Result, target: float) -> Iterator[str]:
+    name = terms.problems_objective_name(result)
+    yield f"The least spend for a {name} of {number(target)} is {value_of(result, result)}."
+    if result.reached is not None:
+        yield f"This plan's is {number(result.reached)}."
 
 
 def _comparison(result: Result) -> Iterator[str]:

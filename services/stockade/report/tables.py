@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from stockade.model.outcome import Load, Outcome
+from stockade.model.outcome import Load, Outcome, Shortage
 from stockade.model.result import Criterion, Measure, Result, Termination
 from stockade.report import terms
 from stockade.report.words import capitalized, column, counted, number, percent
 
 _NOT_THE_OBJECTIVE = "Before the objective's fixed costs, weights and probabilities, if any."
-COST_PARTS: dict[str, Callable[[Outcome], float]] = {
+_COST_PARTS: dict[str, Callable[[Outcome], float]] = {
     "Transport": lambda outcome: outcome.transport_cost,
     "Lost sales": lambda outcome: outcome.lost_sales_cost,
     "Congestion": lambda outcome: outcome.congestion_cost,
@@ -56,10 +56,19 @@ def outcomes(result: Result) -> dict[str, Outcome]:
     return {name: outcome for name, outcome in named.items() if outcome}
 
 
+def cost_parts(result: Result) -> dict[str, list[float]]:
+    """Each part's cost in each of the outcomes."""
+    names = {} if result.setting.horizon is None else {"Transport": "Making and moving"}
+    shown = outcomes(result).values()
+    return {names.get(name, name): list(map(part, shown)) for name, part in _COST_PARTS.items()}
+
+
 def plan_table(result: Result) -> Table:
     plan = result.plan
     protected = {item.id: item for item in plan.protect}
-    secured = {item.id: number(item.units) for item in plan.secured}
+    secured: dict[str, list[str]] = {}
+    for item in plan.secured:
+        secured.setdefault(item.id, []).append(f"{number(item.units)} {item.product}".strip())
     opened = set(plan.open)
     rows = [
         (
@@ -67,11 +76,17 @@ def plan_table(result: Result) -> Table:
             "open" if id in opened else "",
             protected[id].level if id in protected else "",
             number(protected[id].cost) if id in protected else "",
-            secured.get(id, ""),
+            "; ".join(secured.get(id, ())),
         )
         for id in dict.fromkeys((*plan.open, *protected, *secured))
     ]
-    header = ("Asset", "Design", "Protection level", "Level's cost", "Secured units")
+    header = (
+        "Asset",
+        "Design",
+        "Protection level",
+        "Level's cost",
+        "Secured units" if result.setting.horizon is None else "Extra stock",
+    )
     return Table("The plan", header, "<<<>>", rows).without_blank_columns()
 
 
@@ -81,13 +96,14 @@ def cost_table(result: Result) -> Table:
     total = capitalized(terms.measure_name(result))
     lines: dict[str, Sequence[float | None]] = {total: [outcome.cost for outcome in shown]}
     if result.setting.measure is Measure.COST:
-        parts = {name: list(map(part, shown)) for name, part in COST_PARTS.items()}
         lines = {
-            **{name: costs for name, costs in parts.items() if any(costs)},
+            **{name: costs for name, costs in cost_parts(result).items() if any(costs)},
             "Operating cost": lines[total],
             "Units served": [outcome.units_served for outcome in shown],
             "Units lost": [outcome.units_lost for outcome in shown],
-            "Mean distance": [outcome.mean_distance for outcome in shown],
+            "Mean distance": [
+                each.mean_distance for each in shown if result.setting.horizon is None
+            ],
             "Largest load / smallest": [outcome.flow_ratio for outcome in shown],
         }
     rows = [
@@ -96,7 +112,12 @@ def cost_table(result: Result) -> Table:
         if any(value is not None for value in values)
     ]
     title = "Cost split" if result.setting.measure is Measure.COST else total
-    apart = shown and not math.isclose(shown[-1].cost, result.objective, rel_tol=1e-5)
+    apart = (
+        shown
+        and not result.stress
+        and result.setting.target is None
+        and not math.isclose(shown[-1].cost, result.objective, rel_tol=1e-5)
+    )
     note = _NOT_THE_OBJECTIVE if apart and result.termination is Termination.OPTIMAL else ""
     return Table(title, ("", *named), "<" + ">" * len(named), rows, note)
 
@@ -116,10 +137,19 @@ def moves_table(result: Result) -> Table:
     return Table("Recovery plan", ("Move from", "To", "Capacity", "Moving cost"), "<<>>", rows)
 
 
+def period_names(outcome: Outcome) -> list[str]:
+    """A chain's periods are stretches of time."""
+    ends = [period.end for period in outcome.periods]
+    return [
+        str(at + 1) if end is None else f"{number(start or 0)} to {number(end)}"
+        for at, (start, end) in enumerate(zip([0.0, *ends], ends, strict=False))
+    ]
+
+
 def period_table(outcome: Outcome) -> Table:
     periods = outcome.periods if len(outcome.periods) > 1 else ()
     rows = zip(
-        map(str, range(1, len(periods) + 1)),
+        period_names(outcome)[: len(periods)],
         column([period.served for period in periods]),
         column([period.lost for period in periods]),
         column([period.cost for period in periods]),
@@ -156,8 +186,20 @@ def load_table(result: Result) -> Table:
 def shortage_table(outcome: Outcome) -> Table:
     short = sorted(outcome.shortages, key=lambda item: -sum(item.units))
     units = [sum(item.units) for item in short]
-    rows = list(zip([item.id for item in short], column(units), strict=True))
-    return Table("Who goes short", ("Demand", "Units lost"), "<>", rows, bars=shares(units))
+    rows = [
+        (item.id, item.product, _when(item, outcome), lost)
+        for item, lost in zip(short, column(units), strict=True)
+    ]
+    header = "Demand", "Product", "When", "Units lost"
+    return Table("Who goes short", header, "<<<>", rows, bars=shares(units)).without_blank_columns()
+
+
+def _when(short: Shortage, outcome: Outcome) -> str:
+    times = [0.0, *(period.end for period in outcome.periods if period.end is not None)]
+    periods = [at for at, units in enumerate(short.units) if units]
+    if len(times) == 1 or not periods:
+        return ""
+    return f"{number(times[periods[0]])} to {number(times[periods[-1] + 1])}"
 
 
 def shares(values: Sequence[float]) -> list[float]:

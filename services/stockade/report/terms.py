@@ -34,6 +34,12 @@ def measure_name(result: Result) -> str:
 
 
 def objective_name(result: Result) -> str:
+    if result.setting.question is Question.STRESS:
+        return "largest exposure"
+    return problems_objective_name(result) if result.setting.target is None else "least spend"
+
+
+def problems_objective_name(result: Result) -> str:
     measure = measure_name(result)
     if result.enumeration:
         return f"{measure} of the tree's attack"
@@ -45,7 +51,7 @@ def objective_name(result: Result) -> str:
 def disruption_name(result: Result) -> str:
     """What `result.worst_case` is the outcome of."""
     if result.setting.criterion is Criterion.GIVEN_DISRUPTION:
-        return "disruption"
+        return "worst failure" if result.setting.question is Question.STRESS else "disruption"
     if result.enumeration:
         return "tree's attack"
     name = (
@@ -60,16 +66,23 @@ def status_name(termination: Termination) -> str:
 
 
 def plan_is_given(result: Result) -> bool:
-    return result.setting.question in (Question.EVALUATE, Question.RANK)
+    return result.setting.question in (Question.EVALUATE, Question.RANK, Question.STRESS)
 
 
 def plan_steps(plan: Plan, most: int = 8) -> list[tuple[str, str]]:
     """Each verb of the plan with its objects, such as ("open", "A and B")."""
-    secured = [f"{counted(item.units, 'unit')} at {item.id}" for item in plan.secured]
+    secured = [
+        f"{counted(item.units, 'unit')}{f' of {item.product}' * bool(item.product)} at {item.id}"
+        for item in plan.secured
+    ]
     steps = (
         ("open", plan.open, listed(plan.open, most)),
         ("protect", plan.protect, _protected_names(plan.protect, most)),
-        ("secure", secured, listed(secured, most)),
+        (
+            "stock" if any(item.product for item in plan.secured) else "secure",
+            secured,
+            listed(secured, most),
+        ),
     )
     return [(verb, objects) for verb, items, objects in steps if items]
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from stockade.model.result import Result
-from stockade.report import studies, summary, tables
+from stockade.report import stress, studies, summary, tables
 from stockade.report.proof import proof
 from stockade.report.tables import Table
 from stockade.report.words import printable
 
-_ITERATIONS = 6
+_ITERATIONS, _FAILURES = 6, 20
 _NARROWEST_COLUMN = 20
 
 
@@ -64,11 +64,16 @@ def _tables(result: Result) -> Iterator[Table]:
     if result.frontier:
         yield from studies.study_tables(result)
         return
+    if result.stress:
+        yield stress.exposure_table(result).first(_FAILURES)
+        return
     if max(len(plan.open), len(plan.protect), len(plan.secured)) > summary.NAMED_IN_HEADLINE:
         yield tables.plan_table(result)
     yield from studies.study_tables(result)
     if not result.ranking:
         yield tables.cost_table(result)
+    if result.worst_case and result.setting.horizon is not None:
+        yield tables.shortage_table(result.worst_case).first(_FAILURES)
     if result.worst_case and result.worst_case.redesign:
         yield tables.moves_table(result)
         yield studies.iteration_table(result, _ITERATIONS)

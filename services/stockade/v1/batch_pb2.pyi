@@ -258,6 +258,7 @@ class Disruptions(_message.Message):
     HITS_FIELD_NUMBER: _builtins.int
     ENDS_FIELD_NUMBER: _builtins.int
     LOSSES_FIELD_NUMBER: _builtins.int
+    CHANGED_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def hits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """All their hits, one disruption after the other."""
@@ -268,16 +269,21 @@ class Disruptions(_message.Message):
 
     @_builtins.property
     def losses(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    @_builtins.property
+    def changed(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """By disruption: the scenario of the problem whose changes apply, or -1. Empty: none has any."""
+
     def __init__(
         self,
         *,
         hits: _abc.Iterable[_builtins.int] | None = ...,
         ends: _abc.Iterable[_builtins.int] | None = ...,
         losses: _abc.Iterable[_builtins.float] | None = ...,
+        changed: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ends", b"ends", "hits", b"hits", "losses", b"losses"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed", b"changed", "ends", b"ends", "hits", b"hits", "losses", b"losses"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -295,6 +301,7 @@ class PriceStep(_message.Message):
     WANT_CUTS_FIELD_NUMBER: _builtins.int
     WANT_SPLIT_FIELD_NUMBER: _builtins.int
     WANT_REMAINDERS_FIELD_NUMBER: _builtins.int
+    WANT_SURVIVAL_FIELD_NUMBER: _builtins.int
     normal: _builtins.bool
     """Normal operation: no backup, no redesign, and closest assignment if the design asks."""
     rough: _builtins.bool
@@ -304,6 +311,8 @@ class PriceStep(_message.Message):
     """Also return transport and lost-sales costs."""
     want_remainders: _builtins.bool
     """Also return what rounding took from each exact cost."""
+    want_survival: _builtins.bool
+    """Also return how long all demand can be met while each disruption lasts."""
     @_builtins.property
     def disruptions(self) -> Global___Disruptions: ...
     def __init__(
@@ -315,10 +324,11 @@ class PriceStep(_message.Message):
         want_cuts: _builtins.bool = ...,
         want_split: _builtins.bool = ...,
         want_remainders: _builtins.bool = ...,
+        want_survival: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["disruptions", b"disruptions"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["disruptions", b"disruptions", "normal", b"normal", "rough", b"rough", "want_cuts", b"want_cuts", "want_remainders", b"want_remainders", "want_split", b"want_split"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["disruptions", b"disruptions", "normal", b"normal", "rough", b"rough", "want_cuts", b"want_cuts", "want_remainders", b"want_remainders", "want_split", b"want_split", "want_survival", b"want_survival"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -459,9 +469,12 @@ class DescribeStep(_message.Message):
     NORMAL_FIELD_NUMBER: _builtins.int
     REROUTE_ONLY_FIELD_NUMBER: _builtins.int
     ADVERSARY_FIELD_NUMBER: _builtins.int
+    CHANGED_FIELD_NUMBER: _builtins.int
     loss: _builtins.float
     normal: _builtins.bool
     reroute_only: _builtins.bool
+    changed: _builtins.int
+    """The scenario of the problem whose changes apply."""
     @_builtins.property
     def finding(self) -> Global___Finding: ...
     @_builtins.property
@@ -476,12 +489,15 @@ class DescribeStep(_message.Message):
         normal: _builtins.bool = ...,
         reroute_only: _builtins.bool = ...,
         adversary: Global___Adversary | None = ...,
+        changed: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "finding", b"finding"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_changed", b"_changed", "adversary", b"adversary", "changed", b"changed", "finding", b"finding"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "finding", b"finding", "loss", b"loss", "normal", b"normal", "reroute_only", b"reroute_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_changed", b"_changed", "adversary", b"adversary", "changed", b"changed", "finding", b"finding", "loss", b"loss", "normal", b"normal", "reroute_only", b"reroute_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__changed: _TypeAlias = _typing.Literal["changed"]  # noqa: Y015
+    _WhichOneofArgType__changed: _TypeAlias = _typing.Literal["_changed", b"_changed"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__changed) -> _WhichOneofReturnType__changed | None: ...
 
 Global___DescribeStep: _TypeAlias = DescribeStep  # noqa: Y015
 
@@ -860,6 +876,7 @@ class StepAnswer(_message.Message):
     REMAINDERS_FIELD_NUMBER: _builtins.int
     ROWS_FIELD_NUMBER: _builtins.int
     PLANS_FIELD_NUMBER: _builtins.int
+    SURVIVAL_FIELD_NUMBER: _builtins.int
     settled: _builtins.float
     """No attack in the searched part costs more."""
     @_builtins.property
@@ -892,6 +909,10 @@ class StepAnswer(_message.Message):
     def rows(self) -> Global___RowBlock: ...
     @_builtins.property
     def plans(self) -> Global___PlanAnswer: ...
+    @_builtins.property
+    def survival(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """By disruption."""
+
     def __init__(
         self,
         *,
@@ -907,10 +928,11 @@ class StepAnswer(_message.Message):
         remainders: _abc.Iterable[_builtins.float] | None = ...,
         rows: Global___RowBlock | None = ...,
         plans: Global___PlanAnswer | None = ...,
+        survival: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome", "plans", b"plans", "rows", b"rows"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cuts", b"cuts", "findings", b"findings", "lost_sales_costs", b"lost_sales_costs", "lower", b"lower", "outcome", b"outcome", "plans", b"plans", "remainders", b"remainders", "rows", b"rows", "settled", b"settled", "subtrees", b"subtrees", "transport_costs", b"transport_costs", "upper", b"upper"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cuts", b"cuts", "findings", b"findings", "lost_sales_costs", b"lost_sales_costs", "lower", b"lower", "outcome", b"outcome", "plans", b"plans", "remainders", b"remainders", "rows", b"rows", "settled", b"settled", "subtrees", b"subtrees", "survival", b"survival", "transport_costs", b"transport_costs", "upper", b"upper"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -164,6 +164,7 @@ class Arc(_message.Message):
     IMMUNE_FIELD_NUMBER: _builtins.int
     ATTACK_COST_FIELD_NUMBER: _builtins.int
     FAILURE_PROBABILITY_FIELD_NUMBER: _builtins.int
+    FIXED_COST_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Empty: "TAIL>HEAD"."""
     tail: _builtins.str
@@ -181,6 +182,8 @@ class Arc(_message.Message):
     """What a hit takes from the attacker's budget. Absent: 1."""
     failure_probability: _builtins.float
     """Under random failures. Absent: the threat's `probability`."""
+    fixed_cost: _builtins.float
+    """With `design`, it is a candidate."""
     def __init__(
         self,
         *,
@@ -194,10 +197,11 @@ class Arc(_message.Message):
         immune: _builtins.bool = ...,
         attack_cost: _builtins.float | None = ...,
         failure_probability: _builtins.float | None = ...,
+        fixed_cost: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_attack_cost", b"_attack_cost", "_capacity", b"_capacity", "_capacity_loss", b"_capacity_loss", "_delay", b"_delay", "_failure_probability", b"_failure_probability", "attack_cost", b"attack_cost", "capacity", b"capacity", "capacity_loss", b"capacity_loss", "delay", b"delay", "failure_probability", b"failure_probability"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_attack_cost", b"_attack_cost", "_capacity", b"_capacity", "_capacity_loss", b"_capacity_loss", "_delay", b"_delay", "_failure_probability", b"_failure_probability", "_fixed_cost", b"_fixed_cost", "attack_cost", b"attack_cost", "capacity", b"capacity", "capacity_loss", b"capacity_loss", "delay", b"delay", "failure_probability", b"failure_probability", "fixed_cost", b"fixed_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attack_cost", b"_attack_cost", "_capacity", b"_capacity", "_capacity_loss", b"_capacity_loss", "_delay", b"_delay", "_failure_probability", b"_failure_probability", "attack_cost", b"attack_cost", "capacity", b"capacity", "capacity_loss", b"capacity_loss", "delay", b"delay", "failure_probability", b"failure_probability", "head", b"head", "id", b"id", "immune", b"immune", "tail", b"tail", "unit_cost", b"unit_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attack_cost", b"_attack_cost", "_capacity", b"_capacity", "_capacity_loss", b"_capacity_loss", "_delay", b"_delay", "_failure_probability", b"_failure_probability", "_fixed_cost", b"_fixed_cost", "attack_cost", b"attack_cost", "capacity", b"capacity", "capacity_loss", b"capacity_loss", "delay", b"delay", "failure_probability", b"failure_probability", "fixed_cost", b"fixed_cost", "head", b"head", "id", b"id", "immune", b"immune", "tail", b"tail", "unit_cost", b"unit_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__attack_cost: _TypeAlias = _typing.Literal["attack_cost"]  # noqa: Y015
     _WhichOneofArgType__attack_cost: _TypeAlias = _typing.Literal["_attack_cost", b"_attack_cost"]  # noqa: Y015
@@ -209,6 +213,8 @@ class Arc(_message.Message):
     _WhichOneofArgType__delay: _TypeAlias = _typing.Literal["_delay", b"_delay"]  # noqa: Y015
     _WhichOneofReturnType__failure_probability: _TypeAlias = _typing.Literal["failure_probability"]  # noqa: Y015
     _WhichOneofArgType__failure_probability: _TypeAlias = _typing.Literal["_failure_probability", b"_failure_probability"]  # noqa: Y015
+    _WhichOneofReturnType__fixed_cost: _TypeAlias = _typing.Literal["fixed_cost"]  # noqa: Y015
+    _WhichOneofArgType__fixed_cost: _TypeAlias = _typing.Literal["_fixed_cost", b"_fixed_cost"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__attack_cost) -> _WhichOneofReturnType__attack_cost | None: ...
     @_typing.overload
@@ -219,6 +225,8 @@ class Arc(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__delay) -> _WhichOneofReturnType__delay | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__failure_probability) -> _WhichOneofReturnType__failure_probability | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fixed_cost) -> _WhichOneofReturnType__fixed_cost | None: ...
 
 Global___Arc: _TypeAlias = Arc  # noqa: Y015
 

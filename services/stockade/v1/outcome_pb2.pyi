@@ -110,21 +110,27 @@ class Period(_message.Message):
     SERVED_FIELD_NUMBER: _builtins.int
     LOST_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
     served: _builtins.float
     lost: _builtins.float
     cost: _builtins.float
+    end: _builtins.float
+    """In a chain, periods are the stretches between recoveries, and this one ends then."""
     def __init__(
         self,
         *,
         served: _builtins.float = ...,
         lost: _builtins.float = ...,
         cost: _builtins.float = ...,
+        end: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "end", b"end"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "lost", b"lost", "served", b"served"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "cost", b"cost", "end", b"end", "lost", b"lost", "served", b"served"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
+    _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__end) -> _WhichOneofReturnType__end | None: ...
 
 Global___Period: _TypeAlias = Period  # noqa: Y015
 
@@ -198,7 +204,10 @@ class Shortage(_message.Message):
 
     ID_FIELD_NUMBER: _builtins.int
     UNITS_FIELD_NUMBER: _builtins.int
+    PRODUCT_FIELD_NUMBER: _builtins.int
     id: _builtins.str
+    product: _builtins.str
+    """In a chain."""
     @_builtins.property
     def units(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     def __init__(
@@ -206,10 +215,11 @@ class Shortage(_message.Message):
         *,
         id: _builtins.str = ...,
         units: _abc.Iterable[_builtins.float] | None = ...,
+        product: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "product", b"product", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

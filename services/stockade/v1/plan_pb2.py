@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16stockade/v1/plan.proto\x12\x0bstockade.v1\"\x87\x01\n\x04Plan\x12\x0c\n\x04open\x18\x01 \x03(\t\x12\'\n\x07protect\x18\x02 \x03(\x0b\x32\x16.stockade.v1.Protected\x12%\n\x07secured\x18\x03 \x03(\x0b\x32\x14.stockade.v1.Secured\x12\r\n\x05spent\x18\x04 \x01(\x01\x12\x12\n\nfixed_cost\x18\x05 \x01(\x01\"4\n\tProtected\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05level\x18\x02 \x01(\t\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\"$\n\x07Secured\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05units\x18\x02 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16stockade/v1/plan.proto\x12\x0bstockade.v1\"\x87\x01\n\x04Plan\x12\x0c\n\x04open\x18\x01 \x03(\t\x12\'\n\x07protect\x18\x02 \x03(\x0b\x32\x16.stockade.v1.Protected\x12%\n\x07secured\x18\x03 \x03(\x0b\x32\x14.stockade.v1.Secured\x12\r\n\x05spent\x18\x04 \x01(\x01\x12\x12\n\nfixed_cost\x18\x05 \x01(\x01\"4\n\tProtected\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05level\x18\x02 \x01(\t\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\"5\n\x07Secured\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05units\x18\x02 \x01(\x01\x12\x0f\n\x07product\x18\x03 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,5 +36,5 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PROTECTED']._serialized_start=177
   _globals['_PROTECTED']._serialized_end=229
   _globals['_SECURED']._serialized_start=231
-  _globals['_SECURED']._serialized_end=267
+  _globals['_SECURED']._serialized_end=284
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from stockade.v1 import chain_pb2 as _chain_pb2
 from stockade.v1 import network_pb2 as _network_pb2
 from stockade.v1 import supply_pb2 as _supply_pb2
 from stockade.v1 import threat_pb2 as _threat_pb2
@@ -25,7 +26,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 class Problem(_message.Message):
     """A planning problem. A problem file is the proto3 JSON form of this message.
 
-    An asset is a facility, or a node or arc at risk.
+    An asset is a facility, a site, or a node, arc or lane at risk.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -33,18 +34,22 @@ class Problem(_message.Message):
     NAME_FIELD_NUMBER: _builtins.int
     SUPPLY_FIELD_NUMBER: _builtins.int
     NETWORK_FIELD_NUMBER: _builtins.int
+    CHAIN_FIELD_NUMBER: _builtins.int
     RECOVERY_FIELD_NUMBER: _builtins.int
     DESIGN_FIELD_NUMBER: _builtins.int
     PROTECTION_FIELD_NUMBER: _builtins.int
     THREAT_FIELD_NUMBER: _builtins.int
     OBJECTIVE_FIELD_NUMBER: _builtins.int
+    RULES_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     @_builtins.property
     def supply(self) -> _supply_pb2.Supply:
-        """The system that is operated. Give exactly one of `supply` and `network`."""
+        """The system that is operated. Give exactly one of `supply`, `network` and `chain`."""
 
     @_builtins.property
     def network(self) -> _network_pb2.Network: ...
+    @_builtins.property
+    def chain(self) -> _chain_pb2.Chain: ...
     @_builtins.property
     def recovery(self) -> _supply_pb2.Recovery:
         """Redesign of a supply system after the disruption. Absent: customers are only reallocated."""
@@ -65,30 +70,84 @@ class Problem(_message.Message):
     def objective(self) -> Global___Objective:
         """How outcomes are weighed. Absent: the worst attack, or the expected cost."""
 
+    @_builtins.property
+    def rules(self) -> _containers.RepeatedCompositeFieldContainer[Global___Rule]:
+        """What every plan must obey."""
+
     def __init__(
         self,
         *,
         name: _builtins.str = ...,
         supply: _supply_pb2.Supply | None = ...,
         network: _network_pb2.Network | None = ...,
+        chain: _chain_pb2.Chain | None = ...,
         recovery: _supply_pb2.Recovery | None = ...,
         design: Global___Design | None = ...,
         protection: Global___Protection | None = ...,
         threat: _threat_pb2.Threat | None = ...,
         objective: Global___Objective | None = ...,
+        rules: _abc.Iterable[Global___Rule] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["design", b"design", "network", b"network", "objective", b"objective", "protection", b"protection", "recovery", b"recovery", "supply", b"supply", "threat", b"threat"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["chain", b"chain", "design", b"design", "network", b"network", "objective", b"objective", "protection", b"protection", "recovery", b"recovery", "supply", b"supply", "threat", b"threat"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["design", b"design", "name", b"name", "network", b"network", "objective", b"objective", "protection", b"protection", "recovery", b"recovery", "supply", b"supply", "threat", b"threat"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["chain", b"chain", "design", b"design", "name", b"name", "network", b"network", "objective", b"objective", "protection", b"protection", "recovery", b"recovery", "rules", b"rules", "supply", b"supply", "threat", b"threat"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Problem: _TypeAlias = Problem  # noqa: Y015
 
 @_typing.final
+class Rule(_message.Message):
+    """The number of `open` that are opened, plus that of `protect` that take a level, lies from `min`
+    to `max`.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    OPEN_FIELD_NUMBER: _builtins.int
+    PROTECT_FIELD_NUMBER: _builtins.int
+    MIN_FIELD_NUMBER: _builtins.int
+    MAX_FIELD_NUMBER: _builtins.int
+    BY_COST_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    min: _builtins.float
+    max: _builtins.float
+    by_cost: _builtins.bool
+    """Sum their fixed costs and their levels' costs instead."""
+    @_builtins.property
+    def open(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def protect(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        open: _abc.Iterable[_builtins.str] | None = ...,
+        protect: _abc.Iterable[_builtins.str] | None = ...,
+        min: _builtins.float | None = ...,
+        max: _builtins.float | None = ...,
+        by_cost: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "max", b"max", "min", b"min"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "by_cost", b"by_cost", "id", b"id", "max", b"max", "min", b"min", "open", b"open", "protect", b"protect"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
+    _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015
+    _WhichOneofReturnType__min: _TypeAlias = _typing.Literal["min"]  # noqa: Y015
+    _WhichOneofArgType__min: _TypeAlias = _typing.Literal["_min", b"_min"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max) -> _WhichOneofReturnType__max | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min) -> _WhichOneofReturnType__min | None: ...
+
+Global___Rule: _TypeAlias = Rule  # noqa: Y015
+
+@_typing.final
 class Design(_message.Message):
-    """Makes candidates of all facilities, and of the nodes that have a `fixed_cost`. Only opened
-    candidates operate, can be protected or can be hit.
+    """Makes candidates of all facilities, and of the nodes, arcs and sites that have a `fixed_cost`.
+    Only opened candidates operate, can be protected or can be hit.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -130,7 +189,9 @@ class Protection(_message.Message):
     max_count: _builtins.int
     """The most assets that may take a level. Absent: no limit."""
     continuous: _builtins.bool
-    """Buy secured units at nodes for their `secure_cost`, in place of levels."""
+    """Buy units for their `secure_cost`: secured capacity at nodes, or extra stock in a chain.
+    The only levels are then those that are listed.
+    """
     @_builtins.property
     def levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
         """An asset takes at most one. Empty: one level, `harden`, of cost 1."""
@@ -168,6 +229,7 @@ class Level(_message.Message):
     RAMP_FIELD_NUMBER: _builtins.int
     RETAINED_FRACTION_FIELD_NUMBER: _builtins.int
     APPLIES_TO_FIELD_NUMBER: _builtins.int
+    RECOVERY_TIME_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     cost: _builtins.float
     """Absent: 1."""
@@ -177,6 +239,8 @@ class Level(_message.Message):
     """Absent or 1: the asset cannot be hit. Otherwise a hit of loss L leaves
     1 - L * (1 - retained_fraction) of base and backup capacity.
     """
+    recovery_time: _builtins.float
+    """In a chain, the asset recovers by then at the latest. With it, `retained_fraction` defaults to 0."""
     @_builtins.property
     def ramp(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Empty: 1. A short ramp keeps its last value; entries past the horizon are ignored."""
@@ -194,17 +258,22 @@ class Level(_message.Message):
         ramp: _abc.Iterable[_builtins.float] | None = ...,
         retained_fraction: _builtins.float | None = ...,
         applies_to: _abc.Iterable[_builtins.str] | None = ...,
+        recovery_time: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_retained_fraction", b"_retained_fraction", "cost", b"cost", "retained_fraction", b"retained_fraction"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_recovery_time", b"_recovery_time", "_retained_fraction", b"_retained_fraction", "cost", b"cost", "recovery_time", b"recovery_time", "retained_fraction", b"retained_fraction"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_retained_fraction", b"_retained_fraction", "applies_to", b"applies_to", "backup_capacity", b"backup_capacity", "cost", b"cost", "id", b"id", "ramp", b"ramp", "retained_fraction", b"retained_fraction"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_recovery_time", b"_recovery_time", "_retained_fraction", b"_retained_fraction", "applies_to", b"applies_to", "backup_capacity", b"backup_capacity", "cost", b"cost", "id", b"id", "ramp", b"ramp", "recovery_time", b"recovery_time", "retained_fraction", b"retained_fraction"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cost: _TypeAlias = _typing.Literal["cost"]  # noqa: Y015
     _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015
+    _WhichOneofReturnType__recovery_time: _TypeAlias = _typing.Literal["recovery_time"]  # noqa: Y015
+    _WhichOneofArgType__recovery_time: _TypeAlias = _typing.Literal["_recovery_time", b"_recovery_time"]  # noqa: Y015
     _WhichOneofReturnType__retained_fraction: _TypeAlias = _typing.Literal["retained_fraction"]  # noqa: Y015
     _WhichOneofArgType__retained_fraction: _TypeAlias = _typing.Literal["_retained_fraction", b"_retained_fraction"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost) -> _WhichOneofReturnType__cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__recovery_time) -> _WhichOneofReturnType__recovery_time | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__retained_fraction) -> _WhichOneofReturnType__retained_fraction | None: ...
 

@@ -57,6 +57,7 @@ class Request(_message.Message):
     SWEEP_FIELD_NUMBER: _builtins.int
     RANK_FIELD_NUMBER: _builtins.int
     COMPARE_FIELD_NUMBER: _builtins.int
+    STRESS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def problem(self) -> _problem_pb2.Problem: ...
     @_builtins.property
@@ -69,6 +70,8 @@ class Request(_message.Message):
     def rank(self) -> Global___Rank: ...
     @_builtins.property
     def compare(self) -> Global___Compare: ...
+    @_builtins.property
+    def stress(self) -> Global___Stress: ...
     def __init__(
         self,
         *,
@@ -78,10 +81,11 @@ class Request(_message.Message):
         sweep: Global___Sweep | None = ...,
         rank: Global___Rank | None = ...,
         compare: Global___Compare | None = ...,
+        stress: Global___Stress | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "evaluate", b"evaluate", "options", b"options", "problem", b"problem", "rank", b"rank", "sweep", b"sweep"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "evaluate", b"evaluate", "options", b"options", "problem", b"problem", "rank", b"rank", "stress", b"stress", "sweep", b"sweep"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "evaluate", b"evaluate", "options", b"options", "problem", b"problem", "rank", b"rank", "sweep", b"sweep"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["compare", b"compare", "evaluate", b"evaluate", "options", b"options", "problem", b"problem", "rank", b"rank", "stress", b"stress", "sweep", b"sweep"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -103,6 +107,7 @@ class Options(_message.Message):
     ALTERNATIVES_FIELD_NUMBER: _builtins.int
     SAMPLES_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
+    TARGET_FIELD_NUMBER: _builtins.int
     budget: _builtins.float
     """Replaces `protection.budget`."""
     attacks: _builtins.float
@@ -126,6 +131,10 @@ class Options(_message.Message):
     """Random failures: sample this many scenarios per replication, even if all could be listed."""
     seed: _builtins.int
     """Seeds the sampling."""
+    target: _builtins.float
+    """Find the least protection spend at which the objective is this or better. The budget is
+    ignored, and the result's `objective` and `bound` are that spend.
+    """
     def __init__(
         self,
         *,
@@ -141,10 +150,11 @@ class Options(_message.Message):
         alternatives: _builtins.int | None = ...,
         samples: _builtins.int | None = ...,
         seed: _builtins.int = ...,
+        target: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives", "_attacks", b"_attacks", "_budget", b"_budget", "_gap", b"_gap", "_samples", b"_samples", "_tangents", b"_tangents", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "attacks", b"attacks", "budget", b"budget", "gap", b"gap", "samples", b"samples", "tangents", b"tangents", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives", "_attacks", b"_attacks", "_budget", b"_budget", "_gap", b"_gap", "_samples", b"_samples", "_tangents", b"_tangents", "_target", b"_target", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "attacks", b"attacks", "budget", b"budget", "gap", b"gap", "samples", b"samples", "tangents", b"tangents", "target", b"target", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives", "_attacks", b"_attacks", "_budget", b"_budget", "_gap", b"_gap", "_samples", b"_samples", "_tangents", b"_tangents", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "attacks", b"attacks", "budget", b"budget", "congestion_value", b"congestion_value", "gap", b"gap", "keep_tree", b"keep_tree", "method", b"method", "normalize", b"normalize", "samples", b"samples", "seed", b"seed", "tangents", b"tangents", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives", "_attacks", b"_attacks", "_budget", b"_budget", "_gap", b"_gap", "_samples", b"_samples", "_tangents", b"_tangents", "_target", b"_target", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "attacks", b"attacks", "budget", b"budget", "congestion_value", b"congestion_value", "gap", b"gap", "keep_tree", b"keep_tree", "method", b"method", "normalize", b"normalize", "samples", b"samples", "seed", b"seed", "tangents", b"tangents", "target", b"target", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__alternatives: _TypeAlias = _typing.Literal["alternatives"]  # noqa: Y015
     _WhichOneofArgType__alternatives: _TypeAlias = _typing.Literal["_alternatives", b"_alternatives"]  # noqa: Y015
@@ -158,6 +168,8 @@ class Options(_message.Message):
     _WhichOneofArgType__samples: _TypeAlias = _typing.Literal["_samples", b"_samples"]  # noqa: Y015
     _WhichOneofReturnType__tangents: _TypeAlias = _typing.Literal["tangents"]  # noqa: Y015
     _WhichOneofArgType__tangents: _TypeAlias = _typing.Literal["_tangents", b"_tangents"]  # noqa: Y015
+    _WhichOneofReturnType__target: _TypeAlias = _typing.Literal["target"]  # noqa: Y015
+    _WhichOneofArgType__target: _TypeAlias = _typing.Literal["_target", b"_target"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
     @_typing.overload
@@ -172,6 +184,8 @@ class Options(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__samples) -> _WhichOneofReturnType__samples | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__tangents) -> _WhichOneofReturnType__tangents | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__target) -> _WhichOneofReturnType__target | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit) -> _WhichOneofReturnType__time_limit | None: ...
 
@@ -294,6 +308,28 @@ class Compare(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Compare: _TypeAlias = Compare  # noqa: Y015
+
+@_typing.final
+class Stress(_message.Message):
+    """Each asset and each group fails alone and wholly under the plan, whatever the threat."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLAN_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan: ...
+    def __init__(
+        self,
+        *,
+        plan: _plan_pb2.Plan | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Stress: _TypeAlias = Stress  # noqa: Y015
 
 @_typing.final
 class Progress(_message.Message):

@@ -68,6 +68,7 @@ class _QuestionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Question.Val
     QUESTION_SWEEP: _Question.ValueType  # 3
     QUESTION_RANK: _Question.ValueType  # 4
     QUESTION_COMPARE: _Question.ValueType  # 5
+    QUESTION_STRESS: _Question.ValueType  # 6
 
 class Question(_Question, metaclass=_QuestionEnumTypeWrapper): ...
 
@@ -77,6 +78,7 @@ QUESTION_EVALUATE: Question.ValueType  # 2
 QUESTION_SWEEP: Question.ValueType  # 3
 QUESTION_RANK: Question.ValueType  # 4
 QUESTION_COMPARE: Question.ValueType  # 5
+QUESTION_STRESS: Question.ValueType  # 6
 Global___Question: _TypeAlias = Question  # noqa: Y015
 
 class _Measure:
@@ -182,6 +184,8 @@ class Result(_message.Message):
     STATS_FIELD_NUMBER: _builtins.int
     SETTING_FIELD_NUMBER: _builtins.int
     WORST_FOUND_FIELD_NUMBER: _builtins.int
+    STRESS_FIELD_NUMBER: _builtins.int
+    REACHED_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The problem's name."""
     termination: Global___Termination.ValueType
@@ -197,6 +201,8 @@ class Result(_message.Message):
     """The plan's objective under the worst attack found. Present only while that falls short of
     the proved `objective`: the plan's true worst case lies between the two.
     """
+    reached: _builtins.float
+    """With a target: the problem's own objective under the plan."""
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan: ...
     @_builtins.property
@@ -251,6 +257,10 @@ class Result(_message.Message):
     def stats(self) -> Global___Stats: ...
     @_builtins.property
     def setting(self) -> Global___Setting: ...
+    @_builtins.property
+    def stress(self) -> _containers.RepeatedCompositeFieldContainer[Global___Exposure]:
+        """A stress test's failures, the largest exposure first. `objective` is that largest exposure."""
+
     def __init__(
         self,
         *,
@@ -278,16 +288,67 @@ class Result(_message.Message):
         stats: Global___Stats | None = ...,
         setting: Global___Setting | None = ...,
         worst_found: _builtins.float | None = ...,
+        stress: _abc.Iterable[Global___Exposure] | None = ...,
+        reached: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_worst_found", b"_worst_found", "approximation", b"approximation", "compared", b"compared", "congestion_value", b"congestion_value", "enumeration", b"enumeration", "estimate", b"estimate", "normal", b"normal", "plan", b"plan", "ranking", b"ranking", "setting", b"setting", "stats", b"stats", "unprotected", b"unprotected", "worst_case", b"worst_case", "worst_found", b"worst_found"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_reached", b"_reached", "_worst_found", b"_worst_found", "approximation", b"approximation", "compared", b"compared", "congestion_value", b"congestion_value", "enumeration", b"enumeration", "estimate", b"estimate", "normal", b"normal", "plan", b"plan", "ranking", b"ranking", "reached", b"reached", "setting", b"setting", "stats", b"stats", "unprotected", b"unprotected", "worst_case", b"worst_case", "worst_found", b"worst_found"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_worst_found", b"_worst_found", "alternatives", b"alternatives", "approximation", b"approximation", "bound", b"bound", "compared", b"compared", "congestion_value", b"congestion_value", "enumeration", b"enumeration", "estimate", b"estimate", "frontier", b"frontier", "gap", b"gap", "iterations", b"iterations", "name", b"name", "normal", b"normal", "objective", b"objective", "plan", b"plan", "ranking", b"ranking", "reason", b"reason", "scenarios", b"scenarios", "setting", b"setting", "stats", b"stats", "termination", b"termination", "unprotected", b"unprotected", "warnings", b"warnings", "worst_case", b"worst_case", "worst_found", b"worst_found"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_reached", b"_reached", "_worst_found", b"_worst_found", "alternatives", b"alternatives", "approximation", b"approximation", "bound", b"bound", "compared", b"compared", "congestion_value", b"congestion_value", "enumeration", b"enumeration", "estimate", b"estimate", "frontier", b"frontier", "gap", b"gap", "iterations", b"iterations", "name", b"name", "normal", b"normal", "objective", b"objective", "plan", b"plan", "ranking", b"ranking", "reached", b"reached", "reason", b"reason", "scenarios", b"scenarios", "setting", b"setting", "stats", b"stats", "stress", b"stress", "termination", b"termination", "unprotected", b"unprotected", "warnings", b"warnings", "worst_case", b"worst_case", "worst_found", b"worst_found"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__reached: _TypeAlias = _typing.Literal["reached"]  # noqa: Y015
+    _WhichOneofArgType__reached: _TypeAlias = _typing.Literal["_reached", b"_reached"]  # noqa: Y015
     _WhichOneofReturnType__worst_found: _TypeAlias = _typing.Literal["worst_found"]  # noqa: Y015
     _WhichOneofArgType__worst_found: _TypeAlias = _typing.Literal["_worst_found", b"_worst_found"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reached) -> _WhichOneofReturnType__reached | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__worst_found) -> _WhichOneofReturnType__worst_found | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class Exposure(_message.Message):
+    """What the failure of one asset or group does alone."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    EXPOSURE_FIELD_NUMBER: _builtins.int
+    INDEX_FIELD_NUMBER: _builtins.int
+    TIME_TO_SURVIVE_FIELD_NUMBER: _builtins.int
+    RECOVERY_TIME_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    exposure: _builtins.float
+    """The operating cost with it, less that with no failure. For a maximum flow, the flow lost."""
+    index: _builtins.float
+    """As a share of the largest."""
+    time_to_survive: _builtins.float
+    """In a chain: the longest time for which no demand is lost while it stays down."""
+    recovery_time: _builtins.float
+    """In a chain: how long it is down."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        exposure: _builtins.float = ...,
+        index: _builtins.float = ...,
+        time_to_survive: _builtins.float | None = ...,
+        recovery_time: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_recovery_time", b"_recovery_time", "_time_to_survive", b"_time_to_survive", "recovery_time", b"recovery_time", "time_to_survive", b"time_to_survive"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_recovery_time", b"_recovery_time", "_time_to_survive", b"_time_to_survive", "exposure", b"exposure", "id", b"id", "index", b"index", "recovery_time", b"recovery_time", "time_to_survive", b"time_to_survive"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__recovery_time: _TypeAlias = _typing.Literal["recovery_time"]  # noqa: Y015
+    _WhichOneofArgType__recovery_time: _TypeAlias = _typing.Literal["_recovery_time", b"_recovery_time"]  # noqa: Y015
+    _WhichOneofReturnType__time_to_survive: _TypeAlias = _typing.Literal["time_to_survive"]  # noqa: Y015
+    _WhichOneofArgType__time_to_survive: _TypeAlias = _typing.Literal["_time_to_survive", b"_time_to_survive"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__recovery_time) -> _WhichOneofReturnType__recovery_time | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__time_to_survive) -> _WhichOneofReturnType__time_to_survive | None: ...
+
+Global___Exposure: _TypeAlias = Exposure  # noqa: Y015
 
 @_typing.final
 class Candidate(_message.Message):
@@ -745,11 +806,16 @@ class Setting(_message.Message):
     ASSUMPTIONS_FIELD_NUMBER: _builtins.int
     PLACES_FIELD_NUMBER: _builtins.int
     LINKS_FIELD_NUMBER: _builtins.int
+    HORIZON_FIELD_NUMBER: _builtins.int
+    TARGET_FIELD_NUMBER: _builtins.int
     question: Global___Question.ValueType
     measure: Global___Measure.ValueType
     criterion: Global___Criterion.ValueType
     budget: _builtins.float
     """The protection budget."""
+    horizon: _builtins.float
+    """The time that is costed. Only a chain has one."""
+    target: _builtins.float
     @_builtins.property
     def assumptions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The threat, the objective and the model's rules, in plain sentences."""
@@ -758,7 +824,7 @@ class Setting(_message.Message):
     def places(self) -> _containers.RepeatedCompositeFieldContainer[Global___Place]: ...
     @_builtins.property
     def links(self) -> _containers.RepeatedCompositeFieldContainer[Global___Link]:
-        """A network's arcs."""
+        """A network's arcs, or a chain's lanes."""
 
     def __init__(
         self,
@@ -770,14 +836,25 @@ class Setting(_message.Message):
         assumptions: _abc.Iterable[_builtins.str] | None = ...,
         places: _abc.Iterable[Global___Place] | None = ...,
         links: _abc.Iterable[Global___Link] | None = ...,
+        horizon: _builtins.float | None = ...,
+        target: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "budget", b"budget"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_horizon", b"_horizon", "_target", b"_target", "budget", b"budget", "horizon", b"horizon", "target", b"target"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "assumptions", b"assumptions", "budget", b"budget", "criterion", b"criterion", "links", b"links", "measure", b"measure", "places", b"places", "question", b"question"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_budget", b"_budget", "_horizon", b"_horizon", "_target", b"_target", "assumptions", b"assumptions", "budget", b"budget", "criterion", b"criterion", "horizon", b"horizon", "links", b"links", "measure", b"measure", "places", b"places", "question", b"question", "target", b"target"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__budget: _TypeAlias = _typing.Literal["budget"]  # noqa: Y015
     _WhichOneofArgType__budget: _TypeAlias = _typing.Literal["_budget", b"_budget"]  # noqa: Y015
+    _WhichOneofReturnType__horizon: _TypeAlias = _typing.Literal["horizon"]  # noqa: Y015
+    _WhichOneofArgType__horizon: _TypeAlias = _typing.Literal["_horizon", b"_horizon"]  # noqa: Y015
+    _WhichOneofReturnType__target: _TypeAlias = _typing.Literal["target"]  # noqa: Y015
+    _WhichOneofArgType__target: _TypeAlias = _typing.Literal["_target", b"_target"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__budget) -> _WhichOneofReturnType__budget | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__horizon) -> _WhichOneofReturnType__horizon | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__target) -> _WhichOneofReturnType__target | None: ...
 
 Global___Setting: _TypeAlias = Setting  # noqa: Y015
 

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18stockade/v1/threat.proto\x12\x0bstockade.v1\"\x8a\x01\n\x06Threat\x12#\n\x06\x61ttack\x18\x01 \x01(\x0b\x32\x13.stockade.v1.Attack\x12.\n\x0cscenario_set\x18\x02 \x01(\x0b\x32\x18.stockade.v1.ScenarioSet\x12+\n\x06random\x18\x03 \x01(\x0b\x32\x1b.stockade.v1.RandomFailures\"\xb7\x01\n\x06\x41ttack\x12\x0e\n\x06\x62udget\x18\x01 \x01(\x01\x12\r\n\x05\x65xact\x18\x02 \x01(\x08\x12\x1a\n\rcapacity_loss\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13success_probability\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12&\n\x05sizes\x18\x05 \x03(\x0b\x32\x17.stockade.v1.AttackSizeB\x10\n\x0e_capacity_lossB\x16\n\x14_success_probability\"1\n\nAttackSize\x12\x0e\n\x06\x62udget\x18\x01 \x01(\x01\x12\x13\n\x0bprobability\x18\x02 \x01(\x01\"7\n\x0bScenarioSet\x12(\n\tscenarios\x18\x01 \x03(\x0b\x32\x15.stockade.v1.Scenario\"i\n\x08Scenario\x12\x13\n\x0bprobability\x18\x01 \x01(\x01\x12\x0e\n\x06\x66\x61iled\x18\x02 \x03(\t\x12\x1a\n\rcapacity_loss\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\n\n\x02id\x18\x04 \x01(\tB\x10\n\x0e_capacity_loss\"%\n\x0eRandomFailures\x12\x13\n\x0bprobability\x18\x01 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18stockade/v1/threat.proto\x12\x0bstockade.v1\"\xc3\x01\n\x06Threat\x12#\n\x06\x61ttack\x18\x01 \x01(\x0b\x32\x13.stockade.v1.Attack\x12.\n\x0cscenario_set\x18\x02 \x01(\x0b\x32\x18.stockade.v1.ScenarioSet\x12+\n\x06random\x18\x03 \x01(\x0b\x32\x1b.stockade.v1.RandomFailures\x12\"\n\x06groups\x18\x04 \x03(\x0b\x32\x12.stockade.v1.Group\x12\x13\n\x0bgroups_only\x18\x05 \x01(\x08\"\x88\x01\n\x05Group\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07members\x18\x02 \x03(\t\x12\x18\n\x0b\x61ttack_cost\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13\x66\x61ilure_probability\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x0e\n\x0c_attack_costB\x16\n\x14_failure_probability\"\xb7\x01\n\x06\x41ttack\x12\x0e\n\x06\x62udget\x18\x01 \x01(\x01\x12\r\n\x05\x65xact\x18\x02 \x01(\x08\x12\x1a\n\rcapacity_loss\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13success_probability\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12&\n\x05sizes\x18\x05 \x03(\x0b\x32\x17.stockade.v1.AttackSizeB\x10\n\x0e_capacity_lossB\x16\n\x14_success_probability\"1\n\nAttackSize\x12\x0e\n\x06\x62udget\x18\x01 \x01(\x01\x12\x13\n\x0bprobability\x18\x02 \x01(\x01\"7\n\x0bScenarioSet\x12(\n\tscenarios\x18\x01 \x03(\x0b\x32\x15.stockade.v1.Scenario\"\xbd\x01\n\x08Scenario\x12\x13\n\x0bprobability\x18\x01 \x01(\x01\x12\x0e\n\x06\x66\x61iled\x18\x02 \x03(\t\x12\x1a\n\rcapacity_loss\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\n\n\x02id\x18\x04 \x01(\t\x12\x1a\n\rdemand_factor\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12$\n\x07\x63hanges\x18\x06 \x03(\x0b\x32\x13.stockade.v1.ChangeB\x10\n\x0e_capacity_lossB\x10\n\x0e_demand_factor\"\x9e\x01\n\x06\x43hange\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1a\n\rdemand_factor\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rcapacity_loss\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rrecovery_time\x18\x04 \x01(\x01H\x02\x88\x01\x01\x42\x10\n\x0e_demand_factorB\x10\n\x0e_capacity_lossB\x10\n\x0e_recovery_time\"%\n\x0eRandomFailures\x12\x13\n\x0bprobability\x18\x01 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,15 +32,19 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'stockade.v1.threat_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_THREAT']._serialized_start=42
-  _globals['_THREAT']._serialized_end=180
-  _globals['_ATTACK']._serialized_start=183
-  _globals['_ATTACK']._serialized_end=366
-  _globals['_ATTACKSIZE']._serialized_start=368
-  _globals['_ATTACKSIZE']._serialized_end=417
-  _globals['_SCENARIOSET']._serialized_start=419
-  _globals['_SCENARIOSET']._serialized_end=474
-  _globals['_SCENARIO']._serialized_start=476
-  _globals['_SCENARIO']._serialized_end=581
-  _globals['_RANDOMFAILURES']._serialized_start=583
-  _globals['_RANDOMFAILURES']._serialized_end=620
+  _globals['_THREAT']._serialized_end=237
+  _globals['_GROUP']._serialized_start=240
+  _globals['_GROUP']._serialized_end=376
+  _globals['_ATTACK']._serialized_start=379
+  _globals['_ATTACK']._serialized_end=562
+  _globals['_ATTACKSIZE']._serialized_start=564
+  _globals['_ATTACKSIZE']._serialized_end=613
+  _globals['_SCENARIOSET']._serialized_start=615
+  _globals['_SCENARIOSET']._serialized_end=670
+  _globals['_SCENARIO']._serialized_start=673
+  _globals['_SCENARIO']._serialized_end=862
+  _globals['_CHANGE']._serialized_start=865
+  _globals['_CHANGE']._serialized_end=1023
+  _globals['_RANDOMFAILURES']._serialized_start=1025
+  _globals['_RANDOMFAILURES']._serialized_end=1062
 # @@protoc_insertion_point(module_scope)

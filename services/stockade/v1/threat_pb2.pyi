@@ -20,33 +20,85 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Threat(_message.Message):
-    """Give exactly one."""
+    """Give one of `attack`, `scenario_set` and `random`, or for a stress test only `groups`."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     ATTACK_FIELD_NUMBER: _builtins.int
     SCENARIO_SET_FIELD_NUMBER: _builtins.int
     RANDOM_FIELD_NUMBER: _builtins.int
+    GROUPS_FIELD_NUMBER: _builtins.int
+    GROUPS_ONLY_FIELD_NUMBER: _builtins.int
+    groups_only: _builtins.bool
+    """Attacks and random failures strike groups alone."""
     @_builtins.property
     def attack(self) -> Global___Attack: ...
     @_builtins.property
     def scenario_set(self) -> Global___ScenarioSet: ...
     @_builtins.property
     def random(self) -> Global___RandomFailures: ...
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedCompositeFieldContainer[Global___Group]: ...
     def __init__(
         self,
         *,
         attack: Global___Attack | None = ...,
         scenario_set: Global___ScenarioSet | None = ...,
         random: Global___RandomFailures | None = ...,
+        groups: _abc.Iterable[Global___Group] | None = ...,
+        groups_only: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "random", b"random", "scenario_set", b"scenario_set"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "random", b"random", "scenario_set", b"scenario_set"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attack", b"attack", "groups", b"groups", "groups_only", b"groups_only", "random", b"random", "scenario_set", b"scenario_set"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Threat: _TypeAlias = Threat  # noqa: Y015
+
+@_typing.final
+class Group(_message.Message):
+    """One more thing to hit, to fail or to name in `failed`. It hits all of its members, each of which
+    keeps its own protection. An asset that is hit twice takes the larger loss.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    MEMBERS_FIELD_NUMBER: _builtins.int
+    ATTACK_COST_FIELD_NUMBER: _builtins.int
+    FAILURE_PROBABILITY_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    attack_cost: _builtins.float
+    """Absent: 1."""
+    failure_probability: _builtins.float
+    """Absent: the threat's `probability`."""
+    @_builtins.property
+    def members(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Assets."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        members: _abc.Iterable[_builtins.str] | None = ...,
+        attack_cost: _builtins.float | None = ...,
+        failure_probability: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_attack_cost", b"_attack_cost", "_failure_probability", b"_failure_probability", "attack_cost", b"attack_cost", "failure_probability", b"failure_probability"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_attack_cost", b"_attack_cost", "_failure_probability", b"_failure_probability", "attack_cost", b"attack_cost", "failure_probability", b"failure_probability", "id", b"id", "members", b"members"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__attack_cost: _TypeAlias = _typing.Literal["attack_cost"]  # noqa: Y015
+    _WhichOneofArgType__attack_cost: _TypeAlias = _typing.Literal["_attack_cost", b"_attack_cost"]  # noqa: Y015
+    _WhichOneofReturnType__failure_probability: _TypeAlias = _typing.Literal["failure_probability"]  # noqa: Y015
+    _WhichOneofArgType__failure_probability: _TypeAlias = _typing.Literal["_failure_probability", b"_failure_probability"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__attack_cost) -> _WhichOneofReturnType__attack_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__failure_probability) -> _WhichOneofReturnType__failure_probability | None: ...
+
+Global___Group: _TypeAlias = Group  # noqa: Y015
 
 @_typing.final
 class Attack(_message.Message):
@@ -146,16 +198,22 @@ class Scenario(_message.Message):
     FAILED_FIELD_NUMBER: _builtins.int
     CAPACITY_LOSS_FIELD_NUMBER: _builtins.int
     ID_FIELD_NUMBER: _builtins.int
+    DEMAND_FACTOR_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
     probability: _builtins.float
     """They sum to 1."""
     capacity_loss: _builtins.float
     """The share of capacity that a hit takes. Absent: 1."""
     id: _builtins.str
     """An optional name, repeated in the result."""
+    demand_factor: _builtins.float
+    """Scales all demand. Absent: 1."""
     @_builtins.property
     def failed(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """The assets that are hit."""
+        """The assets and groups that are hit."""
 
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Change]: ...
     def __init__(
         self,
         *,
@@ -163,16 +221,66 @@ class Scenario(_message.Message):
         failed: _abc.Iterable[_builtins.str] | None = ...,
         capacity_loss: _builtins.float | None = ...,
         id: _builtins.str = ...,
+        demand_factor: _builtins.float | None = ...,
+        changes: _abc.Iterable[Global___Change] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity_loss", b"_capacity_loss", "capacity_loss", b"capacity_loss"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity_loss", b"_capacity_loss", "_demand_factor", b"_demand_factor", "capacity_loss", b"capacity_loss", "demand_factor", b"demand_factor"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity_loss", b"_capacity_loss", "capacity_loss", b"capacity_loss", "failed", b"failed", "id", b"id", "probability", b"probability"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity_loss", b"_capacity_loss", "_demand_factor", b"_demand_factor", "capacity_loss", b"capacity_loss", "changes", b"changes", "demand_factor", b"demand_factor", "failed", b"failed", "id", b"id", "probability", b"probability"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__capacity_loss: _TypeAlias = _typing.Literal["capacity_loss"]  # noqa: Y015
     _WhichOneofArgType__capacity_loss: _TypeAlias = _typing.Literal["_capacity_loss", b"_capacity_loss"]  # noqa: Y015
+    _WhichOneofReturnType__demand_factor: _TypeAlias = _typing.Literal["demand_factor"]  # noqa: Y015
+    _WhichOneofArgType__demand_factor: _TypeAlias = _typing.Literal["_demand_factor", b"_demand_factor"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity_loss) -> _WhichOneofReturnType__capacity_loss | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__demand_factor) -> _WhichOneofReturnType__demand_factor | None: ...
 
 Global___Scenario: _TypeAlias = Scenario  # noqa: Y015
+
+@_typing.final
+class Change(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    DEMAND_FACTOR_FIELD_NUMBER: _builtins.int
+    CAPACITY_LOSS_FIELD_NUMBER: _builtins.int
+    RECOVERY_TIME_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """A customer, node, commodity or site for `demand_factor`. Otherwise one of `failed`."""
+    demand_factor: _builtins.float
+    """Multiplies the scenario's."""
+    capacity_loss: _builtins.float
+    """Replaces the scenario's."""
+    recovery_time: _builtins.float
+    """In a chain, replaces the asset's own."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        demand_factor: _builtins.float | None = ...,
+        capacity_loss: _builtins.float | None = ...,
+        recovery_time: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity_loss", b"_capacity_loss", "_demand_factor", b"_demand_factor", "_recovery_time", b"_recovery_time", "capacity_loss", b"capacity_loss", "demand_factor", b"demand_factor", "recovery_time", b"recovery_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity_loss", b"_capacity_loss", "_demand_factor", b"_demand_factor", "_recovery_time", b"_recovery_time", "capacity_loss", b"capacity_loss", "demand_factor", b"demand_factor", "id", b"id", "recovery_time", b"recovery_time"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity_loss: _TypeAlias = _typing.Literal["capacity_loss"]  # noqa: Y015
+    _WhichOneofArgType__capacity_loss: _TypeAlias = _typing.Literal["_capacity_loss", b"_capacity_loss"]  # noqa: Y015
+    _WhichOneofReturnType__demand_factor: _TypeAlias = _typing.Literal["demand_factor"]  # noqa: Y015
+    _WhichOneofArgType__demand_factor: _TypeAlias = _typing.Literal["_demand_factor", b"_demand_factor"]  # noqa: Y015
+    _WhichOneofReturnType__recovery_time: _TypeAlias = _typing.Literal["recovery_time"]  # noqa: Y015
+    _WhichOneofArgType__recovery_time: _TypeAlias = _typing.Literal["_recovery_time", b"_recovery_time"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity_loss) -> _WhichOneofReturnType__capacity_loss | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__demand_factor) -> _WhichOneofReturnType__demand_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__recovery_time) -> _WhichOneofReturnType__recovery_time | None: ...
+
+Global___Change: _TypeAlias = Change  # noqa: Y015
 
 @_typing.final
 class RandomFailures(_message.Message):

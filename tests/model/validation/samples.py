@@ -34,7 +34,21 @@ NETWORK = {
     "protection": {"budget": 1},
     "threat": {"random": {"probability": 0.1}},
 }
-_OF_THE_REQUEST = ("options", "evaluate", "sweep", "rank", "compare")
+CHAIN = {
+    "chain": {
+        "sites": [{"id": "mill", "recovery_time": 4}, {"id": "bakery"}, {"id": "shop"}],
+        "recipes": [
+            {"site": "mill", "product": "flour"},
+            {"site": "bakery", "product": "bread", "inputs": [{"product": "flour", "quantity": 2}]},
+        ],
+        "lanes": [{"tail": "mill", "head": "bakery"}, {"tail": "bakery", "head": "shop"}],
+        "stocks": [{"site": "bakery", "product": "flour", "quantity": 9, "secure_cost": 1}],
+        "demands": [{"site": "shop", "product": "bread", "rate": 3, "lost_sale_cost": 5}],
+    },
+    "protection": {"budget": 1},
+    "threat": {"attack": {"budget": 1}},
+}
+_OF_THE_REQUEST = ("options", "evaluate", "sweep", "rank", "compare", "stress")
 
 
 def changed(problem: dict[str, Any], changes: dict[str, object]) -> Request:

@@ -6,13 +6,14 @@ import pytest
 from stockade.model.validation import validate_request
 from stockade.model.validation.refusals import REFUSALS
 from stockade.model.validation.traits import Trait
-from tests.model.validation.samples import NETWORK, SUPPLY, changed
+from tests.model.validation.samples import CHAIN, NETWORK, SUPPLY, changed
 
+SYSTEMS = {"network": NETWORK, "chain": CHAIN, "supply": SUPPLY}
 ENDS = {"source": "mill", "sink": "shop"}
 MAX_FLOW = {"network.max_flow": {"sources": ["mill"], "sinks": ["shop"]}}
 CURVE = {"weight": 1, "exponent": 2}
 
-# Changes that give a sound request each trait. Those under `network` start from NETWORK.
+# Changes that give a sound request each trait. They start from the system that they name.
 SHOWN_BY = {
     Trait.SUPPLY: {},
     Trait.SERVE_BEFORE_LOSING: {"supply.serve_before_losing": True},
@@ -35,8 +36,15 @@ SHOWN_BY = {
     Trait.CLOSEST_ASSIGNMENT: {"design.closest_assignment": True},
     Trait.PAID_OPENING: {"design": {}, "network.nodes.1.fixed_cost": 5},
     Trait.DEMAND_CANDIDATE: {"network.nodes.2.fixed_cost": 0},
-    Trait.LEVELS: {"protection.levels": [{"id": "wall"}]},
-    Trait.MAX_COUNT: {"protection.max_count": 0},
+    Trait.CHAIN: {"chain.lanes_at_risk": False},
+    Trait.RULES: {"rules": [{"id": "one", "protect": ["Leeds"], "max": 1}]},
+    Trait.RAMP: {"protection.levels": [{"id": "slow", "ramp": [0.5]}]},
+    Trait.RECOVERY_TIME: {"protection.levels": [{"id": "quick", "recovery_time": 1}]},
+    Trait.GROUPS: {"threat.groups": [{"id": "north", "members": ["Leeds"]}]},
+    Trait.DEMAND_FACTOR: {
+        "threat": {"scenario_set": {"scenarios": [{"probability": 1, "demand_factor": 2}]}}
+    },
+    Trait.TARGET: {"options.target": 5},
     Trait.BACKUP: {"protection.levels": [{"id": "spare", "backup_capacity": 4}]},
     Trait.PARTIAL_PROTECTION: {"protection.levels": [{"id": "fence", "retained_fraction": 0}]},
     Trait.CONTINUOUS: {"protection.continuous": True},
@@ -79,10 +87,10 @@ SHOWN_BY = {
 )
 def test_a_refused_pair_is_named_with_advice(trait, other, advice):
     changes = SHOWN_BY[trait] | SHOWN_BY[other]
-    on_network = any(path.startswith("network") for path in changes)
-    if on_network and trait == Trait.CLOSEST_ASSIGNMENT:
-        changes["network.nodes.1.fixed_cost"] = 0
-    violations = validate_request(changed(NETWORK if on_network else SUPPLY, changes))
+    system = next((name for name in SYSTEMS for path in changes if path.startswith(name)), "supply")
+    if system != "supply" and trait == Trait.CLOSEST_ASSIGNMENT:
+        changes[f"{system}.{'nodes' if system == 'network' else 'sites'}.1.fixed_cost"] = 0
+    violations = validate_request(changed(SYSTEMS[system], changes))
     messages = [found.message for found in violations]
     start = f"{trait} is refused with {other}"
     assert any(text.startswith(start) and text.endswith(advice) for text in messages), messages

@@ -36,6 +36,7 @@ DATACLASSES = classes_in(stockade.model, dataclasses.is_dataclass) | classes_in(
     stockade.solver.batches, dataclasses.is_dataclass
 )
 DATACLASSES["Task"] = DATACLASSES.pop("Batch")
+DATACLASSES["ProductDemand"] = DATACLASSES.pop("Demand")
 # The envelopes of calls and queues are only ever used as messages.
 ENVELOPES = ("planner.proto", "worker.proto", "queue.proto")
 MIRRORED = sorted(
@@ -84,6 +85,7 @@ def test_arrays_come_back_writable_with_their_type():
     class Series:
         id: str
         units: Floats
+        product: str = ""
 
     for units in ([], [1.0, np.inf]):
         message = to_proto(Series("a", np.array(units)), outcome_pb2.Shortage)

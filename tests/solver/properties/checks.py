@@ -59,7 +59,7 @@ CHECKS = {
 @cache
 def combinations_for(check: str) -> list[Combination]:
     """In a fixed, mixed order. Attacks stand twice, since objectives multiply the other threats."""
-    suited = [each for each in COMBINATIONS if each.has_meaning and CHECKS[check].suits(each)]
+    suited = [each for each in COMBINATIONS if each.is_drawn and CHECKS[check].suits(each)]
     suited += [each for each in suited if not each.by_chance and each.threat != "calm"]
     return Random(check).sample(suited, len(suited))
 

@@ -45,9 +45,14 @@ class Combination(NamedTuple):
         return self.threat in ("scenarios", "random")
 
     @property
+    def is_drawn(self) -> bool:
+        """Securing against an attack is drawn with the other additions."""
+        return self.has_meaning and (self.by_chance or self.protection != "continuous")
+
+    @property
     def has_meaning(self) -> bool:
         """Only chance can be weighed, and some parts belong to one kind of system."""
-        securable = self.by_chance and self.system in ("flow", "max_flow", "commodities")
+        securable = self.system in ("flow", "max_flow", "commodities")
         return (
             (self.by_chance or self.objective == "default")
             and (securable or self.protection != "continuous")

@@ -50,7 +50,10 @@ class Judge(Oracle):
             lanes = [price for row in self.supply.unit_costs for price in row] * self.exact
             demand = sum(self.supply.demand(0))
             return _NOISE * gather([*(u * p for u, p in prices), *(demand * p for p in lanes)])
-        assert self.problem.network
+        if chain := self.problem.chain:
+            prices = [each.lost_sale_cost for each in chain.demands]
+            prices += [each.unit_cost for each in (*chain.recipes, *chain.lanes)]
+            return _NOISE * gather(prices) * sum(each.rate for each in chain.demands)
         network = self.problem.network
         price = 1.0 if network.max_flow else gather(arc.unit_cost for arc in network.arcs)
         return _NOISE * price * (1.0 if network.shortest_path else typical_flow(network))
@@ -78,7 +81,7 @@ class Judge(Oracle):
             budget = default(self.problem.protection.budget, math.inf)
             at_most(plan.spent, budget, 0, "the spend on secured units")
             nodes = {node.id: node for node in self.parts.assets if isinstance(node, Node)}
-            for entry in plan.secured:
+            for entry in () if self.problem.chain else plan.secured:
                 require(entry.units >= 0 and nodes[entry.id].secure_cost is not None, str(entry))
                 at_most(entry.units, nodes[entry.id].capacity or 0, 0, "secured units")
 

@@ -39,6 +39,8 @@ def _size(problem: Problem) -> str:
         }
     if network := problem.network:
         counts = {"node": len(network.nodes), "arc": len(network.arcs)}
+    if chain := problem.chain:
+        counts = {"site": len(chain.sites), "recipe": len(chain.recipes), "lane": len(chain.lanes)}
     return ", ".join(counted(n, noun) for noun, n in counts.items()).replace(
         "facilitys", "facilities"
     )

@@ -10,7 +10,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     reading.add_arguments(parser)
     plans.add_arguments(parser)
     add = parser.add_argument_group("one disruption in place of the threat").add_argument
-    add("--fail", metavar="ID", action="append", default=[], help="hit this asset; repeatable")
+    add(
+        "--fail",
+        metavar="ID",
+        action="append",
+        default=[],
+        help="hit this asset or group; repeatable",
+    )
     add("--reroute-only", action="store_true", help="move only the flows that were disrupted")
     options.add_congestion_value(parser)
     options.add_overrides(parser)

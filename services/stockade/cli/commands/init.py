@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--system",
         choices=SYSTEMS,
         default="supply",
-        help="facilities and customers, or nodes and arcs (default: %(default)s)",
+        help="facilities and customers, nodes and arcs, or a supply chain (default: %(default)s)",
     )
     parser.add_argument("--force", action="store_true", help="replace what is there")
 

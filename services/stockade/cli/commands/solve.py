@@ -11,6 +11,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--alternatives", metavar="K", type=values.whole, help="list the K best distinct plans"
     )
+    parser.add_argument(
+        "--target", metavar="T", type=values.number, help="find the least spend that reaches T"
+    )
     options.add_congestion_value(parser)
     options.add_overrides(parser)
     options.add_search(parser, methods=True)

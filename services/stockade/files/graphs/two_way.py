@@ -10,6 +10,7 @@ from stockade.model.errors import Violation
 from stockade.model.location import Location
 from stockade.model.network import Arc, Network, Node
 from stockade.model.problem import Problem
+from stockade.model.threat import Change
 
 
 def with_both_ways(
@@ -45,16 +46,26 @@ def _back(arc: Arc, listed: set[tuple[str, str]]) -> Arc:
 
 
 def _naming_both(problem: Problem, backs: dict[str, str]) -> Problem:
-    """A scenario or a level that names a link means both of its directions."""
+    """A scenario, a group or a level that names a link means both of its directions."""
 
     def both(names: tuple[str, ...]) -> tuple[str, ...]:
         return names + tuple(backs[name] for name in names if name in backs)
 
+    def mirrored(changes: tuple[Change, ...]) -> tuple[Change, ...]:
+        hit = (one for one in changes if one.id in backs and one.capacity_loss is not None)
+        return tuple(Change(id=backs[one.id], capacity_loss=one.capacity_loss) for one in hit)
+
+    if problem.threat:
+        groups = tuple(replace(one, members=both(one.members)) for one in problem.threat.groups)
+        problem = replace(problem, threat=replace(problem.threat, groups=groups))
     if protection := problem.protection:
         levels = tuple(replace(one, applies_to=both(one.applies_to)) for one in protection.levels)
         problem = replace(problem, protection=replace(protection, levels=levels))
     if problem.threat and (given := problem.threat.scenario_set):
-        scenarios = tuple(replace(one, failed=both(one.failed)) for one in given.scenarios)
+        scenarios = tuple(
+            replace(one, failed=both(one.failed), changes=one.changes + mirrored(one.changes))
+            for one in given.scenarios
+        )
         threat = replace(problem.threat, scenario_set=replace(given, scenarios=scenarios))
         problem = replace(problem, threat=threat)
     return problem

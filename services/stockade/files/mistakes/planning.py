@@ -7,7 +7,7 @@ from stockade.files.mistakes.entities import about
 from stockade.model.assets import Asset, assets_of
 from stockade.model.errors import Violation
 from stockade.model.problem import Problem, Protection
-from stockade.model.threat import Attack, Threat
+from stockade.model.threat import Attack, Group, Threat, disrupts
 
 _TOLERANCE = 1 + 1e-9
 
@@ -15,16 +15,17 @@ _TOLERANCE = 1 + 1e-9
 def planning_mistakes(problem: Problem) -> Iterator[Violation]:
     threat = problem.threat or Threat()
     targets = [asset for asset in assets_of(problem) if not asset.immune]
+    strikes: list[Asset | Group] = [*targets * (not threat.groups_only), *threat.groups]
     if problem.protection and not problem.protection.continuous:
         yield from _budget(problem.protection, len(targets))
-    if problem.protection and not problem.threat:
+    if problem.protection and not disrupts(problem.threat):
         yield Violation(("protection",), "", "guards against nothing, since there is no threat")
     if problem.threat and not targets:
         yield Violation(("threat",), "", "can hit nothing, since every asset is immune")
     elif threat.attack:
-        yield from _attack(threat.attack, targets)
+        yield from _attack(threat.attack, strikes)
     elif threat.random and not (
-        threat.random.probability or any(asset.failure_probability for asset in targets)
+        threat.random.probability or any(asset.failure_probability for asset in strikes)
     ):
         yield Violation(("threat", "random", "probability"), "", "is 0, so nothing ever fails")
     yield from _idle_fields(problem, threat)
@@ -48,7 +49,7 @@ def _budget(protection: Protection, targets: int) -> Iterator[Violation]:
         yield Violation(path, "", "lets every asset take any level, so there is little to choose")
 
 
-def _attack(attack: Attack, targets: Sequence[Asset]) -> Iterator[Violation]:
+def _attack(attack: Attack, targets: Sequence[Asset | Group]) -> Iterator[Violation]:
     costs = [1 if asset.attack_cost is None else asset.attack_cost for asset in targets]
     budget = max((size.budget for size in attack.sizes), default=attack.budget) * _TOLERANCE
     path = ("threat", "attack", "sizes" if attack.sizes else "budget")
@@ -67,7 +68,13 @@ def _idle_fields(problem: Problem, threat: Threat) -> Iterator[Violation]:
         "attack_cost": (threat.attack, "threat.attack"),
         "failure_probability": (threat.random, "threat.random"),
     }
-    for path in (("supply", "facilities"), ("network", "nodes"), ("network", "arcs")):
+    for path in (
+        ("supply", "facilities"),
+        ("network", "nodes"),
+        ("network", "arcs"),
+        ("chain", "sites"),
+        ("chain", "lanes"),
+    ):
         entities = getattr(getattr(problem, path[0]), path[1], ())
         for field, (present, part) in needs.items():
             given = [at for at, one in enumerate(entities) if getattr(one, field, None)]

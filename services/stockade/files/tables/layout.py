@@ -1,20 +1,27 @@
 """Which sheet holds which part of a problem, and the names that its columns go by."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from stockade.files.schema import Field, field_at, fields_of, noun_of
 from stockade.files.tables.cells import key_of
 from stockade.model.problem import Problem
+from stockade.model.threat import Change
 
 NamePath = tuple[str, ...]
 
 TWO_WAY = Field("two_way", bool, repeated=False, optional=False)
 
+# Columns that join a row to another sheet's, and are no field of its own.
+GROUP = Field("group", str, repeated=True, optional=False)
+RECIPE = Field("recipe", str, repeated=False, optional=False)
+SCENARIO = Field("scenario", str, repeated=False, optional=False)
+ASSET_SHEETS = ("facilities", "nodes", "arcs", "sites", "lanes")
 _PLACE = {"latitude": "lat", "longitude": "lon long lng"}
+_PRODUCT = "item sku part"
 _ENDS = "from origin start", "to destination target end"
 
 
@@ -69,8 +76,9 @@ def _entities(
     path = tuple(dotted.split("."))
     kind = field_at(Problem, path).kind
     columns = {one.name: one for one in leaves_of(kind) if not one.field.is_message}
-    if sheet == "arcs":
-        columns[TWO_WAY.name] = Column((TWO_WAY.name,), TWO_WAY)
+    extras = [TWO_WAY] * (sheet == "arcs") + [RECIPE] * (sheet == "recipes")
+    for extra in extras + [GROUP] * (sheet in ASSET_SHEETS):
+        columns[extra.name] = Column((extra.name,), extra)
     own = key_of(noun_of(kind))
     ids = f"{own}id {own} {own}name name {id_titles}"
     aliases = {"id": ids, **_PLACE, **aliases}
@@ -109,6 +117,31 @@ ENTITIES = {
             source=_ENDS[0],
             sink=_ENDS[1],
         ),
+        _entities("sites", "chain.sites", "id", capacity="cap", recovery_time="ttr timetorecover"),
+        _entities("recipes", "chain.recipes", "site product", product=_PRODUCT, unit_cost="cost"),
+        _entities(
+            "lanes",
+            "chain.lanes",
+            "tail head",
+            tail=f"{_ENDS[0]} source",
+            head=_ENDS[1],
+            product=_PRODUCT,
+            unit_cost="cost",
+            capacity="cap",
+            recovery_time="ttr timetorecover",
+        ),
+        _entities(
+            "stocks", "chain.stocks", "site product", product=_PRODUCT, quantity="qty onhand"
+        ),
+        _entities(
+            "demands",
+            "chain.demands",
+            "site product rate",
+            product=_PRODUCT,
+            lost_sale_cost="margin",
+        ),
+        _entities("groups", "threat.groups", "id"),
+        _entities("rules", "rules", "id"),
         _entities("levels", "protection.levels", "id"),
         _entities(
             "scenarios", "threat.scenario_set.scenarios", "probability failed", probability="prob"
@@ -123,11 +156,36 @@ COST_ROWS = _plain(
     facility="facilityid facilityname site depot warehouse from",
     unit_cost="unitcosts cost costs distance",
 )
+INPUTS = replace(
+    _plain(
+        "inputs",
+        {"product": str, "input": str, "quantity": float, "site": str, RECIPE.name: str},
+        product="parent assembly",
+        input="component child",
+        quantity="qty quantityper qtyper",
+    ),
+    required=("product", "input", "quantity"),
+)
+CHANGES = Layout(
+    "changes",
+    "change",
+    {one.name: one for one in (Column((SCENARIO.name,), SCENARIO), *leaves_of(Change))},
+    (SCENARIO.name, "id"),
+)
+# Their rows go into the entities of another sheet.
+DETAILS = {layout.sheet: replace(layout, path=(layout.sheet,)) for layout in (INPUTS, CHANGES)}
 SETTINGS = _plain(
     "settings", {"setting": str, "value": str}, setting="field key name parameter path option"
 )
-SHEETS = (*ENTITIES, COST_ROWS.sheet, SETTINGS.sheet)
+SHEETS = (*ENTITIES, *DETAILS, COST_ROWS.sheet, SETTINGS.sheet)
+CHAIN_SHEETS = ("sites", "recipes", "inputs", "lanes", "stocks", "demands")
 NOTES = "notes"
+
+
+def is_chain(sheets: Collection[str]) -> bool:
+    """Beside facilities or arcs, a sheet called sites or lanes is none of a chain's."""
+    names = set(sheets)
+    return bool(names & set(CHAIN_SHEETS)) and not names & {"facilities", "customers", "arcs"}
 
 
 def sheet_named(name: str) -> tuple[str, bool] | None:

@@ -1,16 +1,26 @@
 """A problem as the sheets that read back into the same problem."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
 from stockade.files.tables.cells import Cell, cell_for
-from stockade.files.tables.layout import ENTITIES, TWO_WAY, Column, Layout, NamePath, leaves_of
+from stockade.files.tables.details import change_pages, input_pages, recipe_names
+from stockade.files.tables.layout import (
+    ENTITIES,
+    RECIPE,
+    TWO_WAY,
+    Column,
+    Layout,
+    NamePath,
+    leaves_of,
+)
 from stockade.files.tables.output import Page, numbered
 from stockade.files.tables.references import Ids
 from stockade.files.tables.values import DEFAULT, UNLIMITED
 from stockade.model.assets import id_of
 from stockade.model.problem import Problem
 from stockade.model.supply import Supply
+from stockade.model.threat import scenarios_in
 
 # A cell holds 32,767 characters, so a long list of ids goes on in further columns.
 _IDS_PER_CELL = 200
@@ -26,7 +36,10 @@ def value_at(message: object, path: NamePath) -> Any:
 def problem_pages(problem: Problem) -> list[Page]:
     nodes = [node.id for node in value_at(problem, ("network", "nodes")) or ()]
     others = value_at(problem, ("supply", "facilities")) or value_at(problem, ("network", "arcs"))
-    assets = Ids([*nodes, *map(id_of, others or ())])
+    if chain := problem.chain:
+        others = (*chain.sites, *chain.lanes)
+    groups = [group.id for group in value_at(problem, ("threat", "groups")) or ()]
+    assets = Ids([*nodes, *map(id_of, others or ()), *groups])
     pages = [
         _entity_page(layout, entities, assets)
         for layout in ENTITIES.values()
@@ -34,6 +47,9 @@ def problem_pages(problem: Problem) -> list[Page]:
     ]
     if problem.supply:
         pages[2:2] = _cost_pages(problem, problem.supply)
+    if chain:
+        pages[2:2] = input_pages(chain.recipes)
+    pages += change_pages(scenarios_in(problem.threat))
     return [*pages, Page("settings", ("setting", "value"), list(_settings(problem, Ids(nodes))))]
 
 
@@ -44,6 +60,8 @@ def _entity_page(layout: Layout, entities: Sequence[object], assets: Ids) -> Pag
         given = (value is not None if column.field.optional else value for value in values)
         if name not in ("unit_costs", TWO_WAY.name) and (name in layout.required or any(given)):
             columns |= _columns(column, values, assets)
+    if RECIPE.name in layout.columns and any(names := recipe_names(cast(Any, entities))):
+        columns[RECIPE.name] = list(names)
     return Page(layout.sheet, list(columns), list(zip(*columns.values(), strict=True)))
 
 

@@ -9,27 +9,49 @@ from stockade.files.options import DECIMAL_MARKS, ReadOptions
 from stockade.files.tables.cells import Cell, is_blank, text_of
 from stockade.files.tables.costs import assign_costs
 from stockade.files.tables.decimals import NumberReader, gather
+from stockade.files.tables.details import add_changes, add_inputs, gather_groups
 from stockade.files.tables.entities import EntityReader, put
 from stockade.files.tables.findings import Findings
 from stockade.files.tables.header import Records, find_header, find_records
 from stockade.files.tables.lanes import LaneReader
-from stockade.files.tables.layout import COST_ROWS, ENTITIES, TWO_WAY
+from stockade.files.tables.layout import (
+    CHAIN_SHEETS,
+    COST_ROWS,
+    DETAILS,
+    ENTITIES,
+    RECIPE,
+    TWO_WAY,
+    is_chain,
+)
 from stockade.files.tables.matrix import Matrix, find_matrix
 from stockade.files.tables.references import Ids
 from stockade.files.tables.settings import find_settings, numeric_settings, read_settings
 from stockade.files.tables.sheet import Sheet
 from stockade.files.tables.values import Values
 
+_LISTS = ENTITIES | DETAILS
+_SIGNS = {
+    "groups": ("members", "attack_cost", "failure_probability"),
+    "rules": ("open", "protect"),
+    "changes": ("demand_factor", "capacity_loss", "recovery_time"),
+}
+
 
 def read_sheets(sheets: Mapping[str, Sheet], options: ReadOptions, findings: Findings) -> Draft:
     """Finds every table first, since each helps to read the ids and numbers of the others."""
     _require(sheets, findings)
+    sheets = {name: sheet for name, sheet in sheets.items() if _belongs(name, sheets, findings)}
     sheets = {name: sheet for name, sheet in sheets.items() if _is_filled(sheet, findings)}
     tables = _find_tables(sheets, findings)
     ids = {name: _ids(tables.get(name)) for name in ENTITIES}
-    customers, nodes = Ids(ids["customers"]), Ids(ids["nodes"] or _ends(tables.get("arcs")))
+    customers, nodes = (
+        Ids(ids["customers"]),
+        Ids(ids["nodes"] or ids["sites"] or _ends(tables.get("arcs"))),
+    )
     sites = Ids(ids["facilities"] + ids["backup_sites"])
-    assets = Ids(ids["facilities"] + nodes.names + ids["arcs"])
+    assets = Ids(ids["facilities"] + nodes.names + ids["arcs"] + ids["lanes"] + ids["groups"])
+    made = (tables[name].cells("product") for name in ("recipes", "stocks") if name in tables)
+    products = Ids(dict.fromkeys(text_of(cell) for cells in made for cell in cells))
     costs = None
     if "costs" in sheets and ids["customers"] and ids["facilities"]:
         costs = _find_costs(sheets["costs"], customers, sites, findings)
@@ -41,12 +63,17 @@ def read_sheets(sheets: Mapping[str, Sheet], options: ReadOptions, findings: Fin
         sheets, numeric | ({"costs": costs.numeric()} if costs else {}), options, findings
     )
     values = {
-        name: Values(sheets[name].place, numbers[name], nodes, assets, findings) for name in tables
+        name: Values(sheets[name].place, numbers[name], nodes, assets, products, findings)
+        for name in tables
     }
     document = read_settings(tables["settings"], values["settings"]) if "settings" in tables else {}
+    read = {
+        name: EntityReader(tables[name], values[name]).read() for name in _LISTS if name in tables
+    }
+    _join(read, tables, findings)
     for name, layout in ENTITIES.items():
-        if name in tables and (entities := EntityReader(tables[name], values[name]).read()):
-            put(document, layout.path, entities)
+        if read.get(name):
+            put(document, layout.path, read[name])
     if costs:
         reader = LaneReader(customers, sites, numbers["costs"], findings)
         if isinstance(costs, Matrix):
@@ -61,15 +88,46 @@ def read_sheets(sheets: Mapping[str, Sheet], options: ReadOptions, findings: Fin
     return findings.draft(document)
 
 
+def _join(
+    read: dict[str, list[Document]], tables: Mapping[str, Records], findings: Findings
+) -> None:
+    if "inputs" in read:
+        add_inputs(read.get("recipes", []), read["inputs"], tables["inputs"], findings)
+    for recipe in read.get("recipes", ()):
+        recipe.pop(RECIPE.name, None)
+    if "changes" in read:
+        add_changes(read.get("scenarios", []), read["changes"], tables["changes"], findings)
+    read["groups"] = gather_groups(read)
+
+
 def _require(sheets: Mapping[str, Sheet], findings: Findings) -> None:
-    if not sheets.keys() & {"facilities", "customers", "arcs"}:
-        message = "needs the sheets facilities and customers, or arcs; `stockade init` writes some"
+    if is_chain(sheets):
+        for name in sorted({"sites", "demands"} - sheets.keys()):
+            findings.ruin(findings.place, f"has no sheet {name}; add it")
+    elif not sheets.keys() & {"facilities", "customers", "arcs"}:
+        message = (
+            "needs the sheets facilities and customers, or arcs, or sites and demands; "
+            "`stockade init` writes some"
+        )
         findings.ruin(findings.place, message)
     elif "arcs" not in sheets:
         for name in sorted({"facilities", "customers"} - sheets.keys()):
             findings.ruin(findings.place, f"has no sheet {name}; add it")
     elif "costs" in sheets and "facilities" not in sheets:
         findings.ruin(sheets["costs"].place, "a network's costs go on its arcs; remove this sheet")
+
+
+def _belongs(name: str, sheets: Mapping[str, Sheet], findings: Findings) -> bool:
+    """Workbooks often have a sheet of their own called Changes, Rules or Sites."""
+    if name in CHAIN_SHEETS and not is_chain(sheets):
+        findings.notice(sheets[name].place, "is a sheet of a chain, and is ignored here")
+        return False
+    if name in _SIGNS and not find_header(sheets[name], _LISTS[name])[1] & set(_SIGNS[name]):
+        findings.notice(
+            sheets[name].place, f"has no column {' or '.join(_SIGNS[name])}, and is ignored"
+        )
+        return False
+    return True
 
 
 def _is_filled(sheet: Sheet, findings: Findings) -> bool:
@@ -82,7 +140,7 @@ def _find_tables(sheets: Mapping[str, Sheet], findings: Findings) -> dict[str, R
     found = {
         name: find_settings(sheet, findings)
         if name == "settings"
-        else find_records(sheet, ENTITIES[name], findings)
+        else find_records(sheet, _LISTS[name], findings)
         for name, sheet in sheets.items()
         if name != "costs"
     }
@@ -90,7 +148,7 @@ def _find_tables(sheets: Mapping[str, Sheet], findings: Findings) -> dict[str, R
     for name, records in tables.items():
         if records.table.rows:
             continue
-        if name in ("facilities", "customers", "arcs"):
+        if name in ("facilities", "customers", "arcs", "sites", "demands"):
             findings.ruin(records.table.sheet.place, "has no rows below its header; add some")
         else:
             findings.notice(records.table.sheet.place, "has no rows below its header")
@@ -112,7 +170,7 @@ def _ids(records: Records | None) -> list[str]:
     if not records:
         return []
     ids = [text_of(cell) for cell in records.cells("id")]
-    if records.layout.sheet != "arcs":
+    if records.layout.sheet not in ("arcs", "lanes"):
         return ids
     arcs = zip(ids, records.cells("tail"), records.cells("head"), strict=True)
     return [name or f"{text_of(tail)}>{text_of(head)}" for name, tail, head in arcs]

@@ -35,7 +35,9 @@ def result_pages(result: Result) -> list[Page]:
 def main_page(result: Result) -> Page:
     """The one table that answers the question asked."""
     pages = {page.name: page for page in result_pages(result)}
-    return pages.get("frontier") or pages.get("ranking_attacks") or pages["plans"]
+    return next(
+        pages[name] for name in ("frontier", "ranking_attacks", "stress", "plans") if name in pages
+    )
 
 
 def _summary(result: Result) -> Iterator[list[Cell]]:
@@ -89,7 +91,7 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, Protected):
         return f"{value.id}={value.level}"
     if isinstance(value, Secured):
-        return f"{value.id}={value.units:.12g}"
+        return f"{value.id}{':' * bool(value.product)}{value.product}={value.units:.12g}"
     if isinstance(value, tuple | list):
         return "; ".join(str(_cell(item)) for item in value)
     return value if isinstance(value, str | int) else float(value)

@@ -19,7 +19,7 @@ UNLIMITED = "unlimited"
 _TRUE = "true yes y x on 1 wahr ja vrai oui verdadero sí si sim vero verdadeiro waar prawda истина"
 _FALSE = "false no n off 0 falsch nein faux non falso não onwaar nee fałsz ложь"
 _TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
-_NODE_FIELDS = ("tail", "head", "source", "sink", "sources", "sinks")
+_NODE_FIELDS = ("tail", "head", "source", "sink", "sources", "sinks", "site")
 _LIMITS = ("capacity", "max_count", "cost_cap", "budget")
 
 
@@ -31,6 +31,7 @@ class Values:
     numbers: NumberReader
     nodes: Ids
     assets: Ids
+    products: Ids
     findings: Findings
 
     def read(self, cell: Cell, field: Field) -> object:
@@ -48,8 +49,12 @@ class Values:
         return None if limit and word in (UNLIMITED, "no limit") else self.numbers.read(cell)
 
     def _text(self, text: str, field: Field) -> str | list[str]:
-        if field.name in ("id", "name"):
+        if field.name in ("id", "name", "recipe", "scenario"):
             return text
+        if field.name == "group":
+            return Ids(()).split(text)
+        if field.name in ("product", "input"):
+            return self.products.resolve(text, self.place, self.findings)
         ids = self.nodes if field.name in _NODE_FIELDS else self.assets
         if field.repeated:
             return [ids.resolve(part, self.place, self.findings) for part in ids.split(text)]

@@ -9,6 +9,7 @@ facilities:
   failure_probability: &failure Under random failures, in place of threat.random.probability.
   latitude: &latitude Decimal degrees, north positive.
   longitude: &longitude Decimal degrees, east positive.
+  group: &group The groups that it fails with, separated by semicolons.
 customers:
   id: A name that no other customer has.
   demand: Units per period. For one per period use demand_1, demand_2, ...
@@ -27,11 +28,31 @@ levels:
   ramp: The share of the backup that is ready in each period (ramp_1, ramp_2, ...). The last one holds.
   retained_fraction: The share of capacity that survives a hit. Empty or 1 means that it cannot be hit.
   applies_to: The ids that may take it, separated by semicolons. Empty means all.
+  recovery_time: In a chain, the asset recovers by then at the latest.
 scenarios:
   id: An optional name. This sheet replaces threat.attack.
   probability: They sum to 1.
   failed: The ids that are hit, separated by semicolons. Empty means none.
   capacity_loss: The share of capacity that a hit takes. 1 if empty.
+  demand_factor: Scales all demand. 1 if empty.
+changes:
+  scenario: The id of a scenario, or "number 3" for the third.
+  id: A place or commodity with demand, or an id that fails in that scenario.
+  demand_factor: Multiplies the scenario's.
+  capacity_loss: Replaces the scenario's.
+  recovery_time: In a chain, replaces the asset's own.
+groups:
+  id: A region, a shared supplier or the like. It is one more thing that can be hit or fail.
+  members: The assets that it hits, separated by semicolons.
+  attack_cost: *attack_cost
+  failure_probability: *failure
+rules:
+  id: A name for a limit on plans.
+  open: Candidates that count if they are opened, separated by semicolons.
+  protect: Assets that count if they take a level.
+  min: The least that may count.
+  max: The most that may count.
+  by_cost: Write yes to sum their fixed costs and their levels' costs instead.
 attack_sizes:
   budget: One of several possible attack budgets. This sheet replaces threat.attack.budget.
   probability: They sum to 1.
@@ -54,6 +75,7 @@ nodes:
   failure_probability: *failure
   latitude: *latitude
   longitude: *longitude
+  group: *group
 arcs:
   id: An optional name. Without one the arc is known as TAIL>HEAD.
   tail: The node it leaves.
@@ -65,6 +87,8 @@ arcs:
   immune: *immune
   attack_cost: *attack_cost
   failure_probability: *failure
+  fixed_cost: When the setting design is on, an arc that has one is a candidate.
+  group: *group
   two_way: Write yes to add the way back, as a second asset.
 commodities:
   id: One of several flows that share the network's capacity.
@@ -72,6 +96,52 @@ commodities:
   sink: The node where it ends.
   demand: Units to deliver.
   lost_sale_cost: Per unit not delivered.
+sites:
+  id: A supplier, plant, warehouse or market.
+  capacity: Work per unit of time, or "unlimited". Work is what it makes, and what it receives but does not consume.
+  recovery_time: &recovery For how long a hit stops its work. The whole horizon if empty.
+  stock_loss: The share of its stock that a hit destroys. 0 if empty.
+  fixed_cost: When the setting design is on, a site that has one is a candidate.
+  immune: *immune
+  attack_cost: *attack_cost
+  failure_probability: *failure
+  latitude: *latitude
+  longitude: *longitude
+  group: *group
+recipes:
+  site: Where it is made.
+  product: What is made. Several rows for one product are alternatives.
+  unit_cost: The cost of making a unit, without its inputs.
+  usage: The work that a unit takes. 1 if empty.
+  recipe: A name, needed only where one site makes one product from different inputs.
+inputs:
+  product: What is made. A product with no row here is a raw material.
+  input: What it is made from.
+  quantity: For one unit.
+  site: If given, the site's recipe has these rows in place of those without a site.
+  recipe: The same for a recipe's name.
+lanes:
+  id: An optional name. Without one the lane is known as TAIL>HEAD.
+  tail: The site it leaves.
+  head: The site it reaches.
+  product: What it carries. Any if empty.
+  unit_cost: Per unit moved.
+  capacity: Units per unit of time, or "unlimited".
+  recovery_time: *recovery
+  immune: *immune
+  attack_cost: *attack_cost
+  failure_probability: *failure
+  group: *group
+stocks:
+  site: Where it is held.
+  product: What is held.
+  quantity: On hand or under way at time 0.
+  secure_cost: The price of one more unit, with protection.continuous.
+demands:
+  site: Where it is wanted.
+  product: What is wanted.
+  rate: Units per unit of time.
+  lost_sale_cost: The margin that is lost on a unit not delivered.
 settings:
   name: Shown in results and reports.
   supply.periods: How many periods a disruption lasts. Their costs are summed.
@@ -88,18 +158,21 @@ settings:
   network.shortest_path.sink: Where that path ends.
   network.max_flow.sources: Maximizes the flow from these nodes, separated by semicolons.
   network.max_flow.sinks: Where that flow ends.
+  chain.horizon: The time that is costed. Normally the longest recovery time.
+  chain.lanes_at_risk: Write yes if lanes can be hit and protected.
   recovery: Write yes to let capacity move after a disruption.
   design: Write yes to choose which sites open as well.
   design.open_count: Opens exactly this many.
   design.closest_assignment: Write yes if customers normally use only their nearest open facilities.
   protection.budget: The most that the chosen levels may cost together.
   protection.max_count: The most assets that may take a level.
-  protection.continuous: Write yes to buy secured units at nodes, in place of levels.
+  protection.continuous: Write yes to buy secured units at nodes, or extra stock in a chain.
   threat.attack.budget: How many assets an adversary who knows the plan can hit.
   threat.attack.exact: Write yes if the adversary must use the whole budget.
   threat.attack.capacity_loss: The share of capacity that a hit takes. Normally 1.
   threat.attack.success_probability: The chance that a hit succeeds. Normally 1.
   threat.random.probability: Assets fail independently with this chance. It replaces threat.attack.
+  threat.groups_only: Write yes if attacks and random failures strike groups alone.
   objective.normal_weight: Weight of the cost without disruption. Normally 0.
   objective.disruption_weight: Weight of the cost under disruption. Normally 1.
   objective.charge_protection: Write yes to add the cost of protection to the total.

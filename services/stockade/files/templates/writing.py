@@ -11,18 +11,19 @@ from stockade.files.loading import complete
 from stockade.files.options import ReadOptions
 from stockade.files.saving import write_file
 from stockade.files.suffixes import YAML_SUFFIXES
-from stockade.files.tables.layout import NOTES
+from stockade.files.tables.layout import CHAIN_SHEETS, NOTES
 from stockade.files.tables.output import Page
 from stockade.files.tables.problem_pages import problem_pages
 from stockade.files.writing import claim, write_pages, write_problem
 from stockade.files.yaml_text import parse_yaml
 
-SYSTEMS = ("supply", "network")
-
-_FOREIGN = {
-    "supply": ("network", "nodes", "arcs", "commodities", "protection.continuous"),
-    "network": ("supply", "facilities", "customers", "costs", "backup_sites", "recovery"),
+# What only that system has.
+_OWN = {
+    "supply": ("supply", "facilities", "customers", "costs", "backup_sites", "recovery"),
+    "network": ("network", "nodes", "arcs", "commodities"),
+    "chain": ("chain", *CHAIN_SHEETS),
 }
+SYSTEMS = tuple(_OWN)
 
 
 def write_template(system: str, path: Path, *, overwrite: bool) -> None:
@@ -35,11 +36,13 @@ def write_template(system: str, path: Path, *, overwrite: bool) -> None:
         write_problem(problem, path, overwrite=overwrite)
     else:
         meanings: dict[str, dict[str, str]] = yaml.safe_load(_resource("meanings"))
+        foreign = tuple(name for other in _OWN if other != system for name in _OWN[other])
+        foreign += ("protection.continuous",) * (system == "supply")
         notes = [
             (sheet, name, meaning)
             for sheet, fields in meanings.items()
             for name, meaning in fields.items()
-            if not (name if sheet == "settings" else sheet).startswith(_FOREIGN[system])
+            if not (name if sheet == "settings" else sheet).startswith(foreign)
         ]
         pages = [_annotated(page, meanings[page.name]) for page in problem_pages(problem)]
         write_pages([*pages, Page(NOTES, ("sheet", "column or setting", "meaning"), notes)], path)

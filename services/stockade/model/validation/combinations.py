@@ -1,6 +1,7 @@
 """Holds a request's traits against the table of refusals."""
 
 from stockade.model.assets import id_of
+from stockade.model.chain import Lane
 from stockade.model.errors import FieldPath, Violation
 from stockade.model.network import Arc
 from stockade.model.request import Request
@@ -13,6 +14,8 @@ _KINDS = {
     "customers": "customer",
     "nodes": "node",
     "arcs": "arc",
+    "sites": "site",
+    "lanes": "lane",
     "levels": "level",
     "scenarios": "scenario",
 }
@@ -45,5 +48,5 @@ def _owner(request: Request, path: FieldPath) -> str:
             for name in path[: depth - 1]:
                 holder = getattr(holder, str(name))
             item = getattr(holder, str(path[depth - 1]))[row]
-            return entity_name(kind, id_of(item) if isinstance(item, Arc) else item.id, row)
+            return entity_name(kind, id_of(item) if isinstance(item, Arc | Lane) else item.id, row)
     return ""

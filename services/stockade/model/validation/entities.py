@@ -3,12 +3,14 @@
 from functools import cached_property
 
 from stockade.model.assets import Asset, assets_of, id_of
+from stockade.model.chain import pure_customers
 from stockade.model.location import Location
 from stockade.model.problem import Problem
+from stockade.model.threat import Group
 from stockade.model.validation.scope import Scope, Step, shown
 
 
-def check_risk(scope: Scope, asset: Asset) -> None:
+def check_risk(scope: Scope, asset: Asset | Group) -> None:
     scope.number("attack_cost", asset.attack_cost, instead="set `immune` instead")
     scope.share("failure_probability", asset.failure_probability)
 
@@ -36,6 +38,15 @@ class AssetIndex:
     def by_id(self) -> dict[str, Asset]:
         return {id_of(asset): asset for asset in assets_of(self._problem)}
 
+    @cached_property
+    def _groups(self) -> set[str]:
+        return (
+            {group.id for group in self._problem.threat.groups} if self._problem.threat else set()
+        )
+
+    def check_failed(self, scope: Scope, field: Step, name: str) -> bool:
+        return name in self._groups or self.check(scope, field, name)
+
     def check(self, scope: Scope, field: Step, name: str) -> bool:
         if not scope.text(field, name):
             return False
@@ -43,13 +54,18 @@ class AssetIndex:
             scope.refuse(field, f'"{shown(name)}" is not an asset: {reason}')
             return False
         kind = "facility" if self._problem.supply else "node or arc at risk"
+        kind = "site or lane at risk" if self._problem.chain else kind
         return scope.reference(field, name, self.by_id, kind)
 
     @cached_property
     def _not_at_risk(self) -> dict[str, str]:
+        reasons = dict.fromkeys(self._groups, "it is a group, so name its members")
+        if chain := self._problem.chain:
+            reasons |= {id_of(lane): "set `chain.lanes_at_risk`" for lane in chain.lanes}
+            reasons |= dict.fromkeys(pure_customers(chain), "a pure customer never is")
         if not (network := self._problem.network):
-            return {}
-        reasons = {id_of(arc): "set `network.arcs_at_risk`" for arc in network.arcs}
+            return reasons
+        reasons |= {id_of(arc): "set `network.arcs_at_risk`" for arc in network.arcs}
         for node in network.nodes:
             reasons[node.id] = (
                 "a node with demand never is, so name the nodes or arcs that feed it"

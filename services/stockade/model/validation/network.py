@@ -24,6 +24,17 @@ def check_network(scope: Scope, network: Network) -> None:
         _SOUND[id(network)] = network
 
 
+def check_candidate_arcs(scope: Scope, network: Network) -> None:
+    """Plans name them, even where they are no assets."""
+    taken = {node.id for node in network.nodes}
+    for position, arc in enumerate(network.arcs):
+        if arc.fixed_cost is not None:
+            inner = scope.at("arcs", position, entity=entity_name("arc", id_of(arc), position))
+            if id_of(arc) in taken:
+                inner.refuse("id", "is also that of a node or a candidate arc; give it its own")
+            taken.add(id_of(arc))
+
+
 def _check_graph(scope: Scope, network: Network) -> None:
     if not network.nodes:
         scope.refuse("nodes", "is empty; list the nodes")
@@ -68,6 +79,7 @@ def _check_arc(scope: Scope, arc: Arc, nodes: Collection[str]) -> None:
     scope.number("capacity", arc.capacity, infinite=True)
     scope.number("delay", arc.delay, instead="leave it out, and a hit removes the arc")
     scope.share("capacity_loss", arc.capacity_loss)
+    scope.number("fixed_cost", arc.fixed_cost)
     check_risk(scope, arc)
 
 

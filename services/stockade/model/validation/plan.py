@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from stockade.model.assets import candidates_of
-from stockade.model.network import Arc, Node
+from stockade.model.assets import Asset, candidates_of, id_of
+from stockade.model.network import Node
 from stockade.model.plan import Plan, Protected, Secured
 from stockade.model.problem import Level, Problem, Protection
 from stockade.model.request import Request
@@ -22,16 +22,18 @@ def check_plans(root: Scope, request: Request) -> None:
         ("evaluate", request.evaluate),
         ("rank", request.rank),
         ("compare", request.compare),
+        ("stress", request.stress),
     ):
         if question:
             scope = root.at(name, "plan")
             closed = _check_opened(scope, question.plan, problem)
             _check_protected(scope, question.plan, protection, assets, closed)
+            _check_secured(scope, question.plan, problem, assets, closed)
     if request.evaluate:
         for scope, position, name in root.at("evaluate").distinct(
             "failed", request.evaluate.failed
         ):
-            assets.check(scope, position, name)
+            assets.check_failed(scope, position, name)
 
 
 def _check_opened(scope: Scope, plan: Plan, problem: Problem) -> set[str]:
@@ -40,8 +42,8 @@ def _check_opened(scope: Scope, plan: Plan, problem: Problem) -> set[str]:
         if plan.open:
             scope.refuse("open", "needs `design`; without it everything is open, so list nothing")
         return set()
-    candidates = dict.fromkeys(candidate.id for candidate in candidates_of(problem))
-    kind = "facility" if problem.supply else "node with a `fixed_cost`"
+    candidates = dict.fromkeys(map(id_of, candidates_of(problem)))
+    kind = "facility" if problem.supply else "candidate with a `fixed_cost`"
     opened = {
         name
         for inner, position, name in scope.distinct("open", plan.open)
@@ -57,38 +59,62 @@ def _check_protected(
     assets: AssetIndex,
     closed: Collection[str],
 ) -> None:
-    if plan.secured and not (protection and protection.continuous):
-        scope.refuse("secured", "needs `protection.continuous`; set it, or secure nothing")
-        return
-    if protection is None or (protection.continuous and plan.protect):
+    if protection is None or (protection.continuous and not protection.levels):
         if plan.protect:
             fix = "list secured units instead" if protection else "add `protection` or a budget"
             scope.refuse("protect", f"the problem offers no levels; {fix}")
         return
-    levels = protection.levels or (Level(id="harden"),)
-    entries: tuple[Protected | Secured, ...] = (*plan.protect, *plan.secured)
     seen: set[str] = set()
-    for position, entry in enumerate(entries):
-        field = "protect" if isinstance(entry, Protected) else "secured"
-        inner = scope.at(field, position, entity=entity_name("asset", entry.id, position))
+    for position, entry in enumerate(plan.protect):
+        inner = scope.at("protect", position, entity=entity_name("asset", entry.id, position))
         if not assets.check(inner, "id", entry.id):
             continue
-        asset = assets.by_id[entry.id]
         if entry.id in seen:
             inner.refuse("id", "is listed twice; list it once")
-        elif entry.id in closed and not isinstance(asset, Arc):
+        elif entry.id in closed:
             inner.refuse("id", "is not opened, so it cannot be protected; open it too")
-        elif isinstance(entry, Protected):
-            _check_level(inner, entry, levels)
-        elif not isinstance(asset, Node) or asset.secure_cost is None:
-            inner.refuse("id", "has no `secure_cost`; give it one, or leave it out")
-        elif inner.number("units", entry.units):
-            capacity = asset.capacity or 0.0
-            if entry.units > capacity * (1 + _CAPACITY_TOLERANCE):
-                inner.refuse(
-                    "units", f"is {entry.units:g}; give at most its capacity, {capacity:g}"
-                )
+        else:
+            _check_level(inner, entry, protection.levels or (Level(id="harden"),))
         seen.add(entry.id)
+
+
+def _check_secured(
+    scope: Scope, plan: Plan, problem: Problem, assets: AssetIndex, closed: Collection[str]
+) -> None:
+    if plan.secured and not (problem.protection and problem.protection.continuous):
+        scope.refuse("secured", "needs `protection.continuous`; set it, or secure nothing")
+        return
+    for_sale: dict[str, list[str]] = {}
+    for stock in problem.chain.stocks if problem.chain and plan.secured else ():
+        if stock.secure_cost is not None:
+            for_sale.setdefault(stock.site, []).append(stock.product)
+    seen: set[tuple[str, str]] = set()
+    for position, entry in enumerate(plan.secured):
+        inner = scope.at("secured", position, entity=entity_name("asset", entry.id, position))
+        if (entry.id, entry.product) in seen:
+            inner.refuse("id", "is listed twice; list it once")
+        elif entry.id in closed:
+            inner.refuse("id", "is not opened, so it cannot be protected; open it too")
+        elif problem.chain:
+            if inner.reference("id", entry.id, for_sale, "site with a stock for a `secure_cost`"):
+                inner.reference(
+                    "product", entry.product, for_sale[entry.id], "stock to buy here of"
+                )
+            inner.number("units", entry.units)
+        elif assets.check(inner, "id", entry.id):
+            _check_capacity(inner, entry, assets.by_id[entry.id])
+        seen.add((entry.id, entry.product))
+
+
+def _check_capacity(scope: Scope, entry: Secured, asset: Asset) -> None:
+    if entry.product:
+        scope.refuse("product", "is for a chain's stock; leave it out")
+    elif not isinstance(asset, Node) or asset.secure_cost is None:
+        scope.refuse("id", "has no `secure_cost`; give it one, or leave it out")
+    elif scope.number("units", entry.units):
+        capacity = asset.capacity or 0.0
+        if entry.units > capacity * (1 + _CAPACITY_TOLERANCE):
+            scope.refuse("units", f"is {entry.units:g}; give at most its capacity, {capacity:g}")
 
 
 def _check_level(scope: Scope, entry: Protected, levels: tuple[Level, ...]) -> None:

@@ -5,8 +5,10 @@ import math
 from stockade.model.assets import assets_of, candidates_of
 from stockade.model.network import Node
 from stockade.model.problem import Design, Objective, Problem, Protection
+from stockade.model.validation.chain import check_chain
 from stockade.model.validation.entities import AssetIndex
-from stockade.model.validation.network import check_network
+from stockade.model.validation.network import check_candidate_arcs, check_network
+from stockade.model.validation.rules import check_rules
 from stockade.model.validation.scope import Scope, entity_name
 from stockade.model.validation.supply import check_supply
 from stockade.model.validation.threat import check_threat
@@ -16,17 +18,22 @@ CRITERIA = ("expected", "worst_case", "regret", "cvar")
 
 def check_problem(root: Scope, problem: Problem) -> None:
     root.text("name", problem.name)
-    if problem.supply and problem.network:
-        root.refuse("network", "is given beside `supply`; keep one system")
+    systems = [name for name in ("supply", "network", "chain") if getattr(problem, name)]
+    if len(systems) > 1:
+        root.refuse(systems[1], f"is given beside `{systems[0]}`; keep one system")
         return
     if problem.supply:
         check_supply(root, problem.supply, problem.recovery, problem.design is not None)
     elif problem.network:
         check_network(root.at("network"), problem.network)
+    elif problem.chain:
+        check_chain(root.at("chain"), problem.chain)
     else:
-        root.refuse("supply", "is missing; describe the system with `supply` or `network`")
+        root.refuse("supply", "is missing; describe the system with `supply`, `network` or `chain`")
         return
     assets = AssetIndex(problem)
+    if problem.network and problem.design:
+        check_candidate_arcs(root.at("network"), problem.network)
     if problem.design:
         _check_design(root, problem.design, len(candidates_of(problem)))
     if problem.protection:
@@ -34,15 +41,16 @@ def check_problem(root: Scope, problem: Problem) -> None:
         if problem.protection.continuous:
             _check_securable(root, problem)
     if problem.threat:
-        check_threat(root, problem.threat, assets)
+        check_threat(root, problem, assets)
     if problem.objective:
         _check_objective(root.at("objective"), problem.objective)
+    check_rules(root, problem, assets)
 
 
 def _check_design(root: Scope, design: Design, candidates: int) -> None:
     scope = root.at("design")
     if not candidates:
-        root.refuse("design", "has nothing to open; give candidate nodes a `fixed_cost`, even 0")
+        root.refuse("design", "has nothing to open; give the candidates a `fixed_cost`, even 0")
     elif scope.count("open_count", design.open_count) and (design.open_count or 0) > candidates:
         scope.refuse(
             "open_count",
@@ -56,6 +64,7 @@ def _check_protection(scope: Scope, protection: Protection, assets: AssetIndex) 
     for inner, level in scope.entities("levels", "level", protection.levels):
         inner.number("cost", level.cost)
         inner.number("backup_capacity", level.backup_capacity)
+        inner.number("recovery_time", level.recovery_time)
         inner.series("ramp", level.ramp)
         inner.share("retained_fraction", level.retained_fraction)
         for applies_to, position, name in inner.distinct("applies_to", level.applies_to):
@@ -63,6 +72,9 @@ def _check_protection(scope: Scope, protection: Protection, assets: AssetIndex) 
 
 
 def _check_securable(root: Scope, problem: Problem) -> None:
+    if problem.chain and all(each.secure_cost is None for each in problem.chain.stocks):
+        message = "has nothing to buy; give stocks a `secure_cost`, even where `quantity` is 0"
+        root.at("protection").refuse("continuous", message)
     if not problem.network:
         return
     if not any(isinstance(a, Node) and a.secure_cost is not None for a in assets_of(problem)):

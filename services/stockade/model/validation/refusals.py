@@ -32,12 +32,12 @@ REFUSALS = (
     ),
     Refusal(
         Trait.CONGESTION,
-        (Trait.SINGLE_SOURCE, Trait.RECOVERY, Trait.NETWORK),
+        (Trait.SINGLE_SOURCE, Trait.RECOVERY, Trait.NETWORK, Trait.CHAIN),
         "congestion is solved for divisible flows from fixed facilities; drop one of the two",
     ),
     Refusal(
         Trait.RECOVERY,
-        (Trait.NETWORK, Trait.SINGLE_SOURCE, Trait.PERIODS, Trait.UNLIMITED_CAPACITY),
+        (Trait.NETWORK, Trait.CHAIN, Trait.SINGLE_SOURCE, Trait.PERIODS, Trait.UNLIMITED_CAPACITY),
         "it moves finite capacities of a `supply` system with divisible demand in one period; "
         "state the problem so, or drop `recovery`",
     ),
@@ -69,27 +69,47 @@ REFUSALS = (
     Refusal(
         Trait.DEMAND_CANDIDATE,
         (Trait.DESIGN,),
-        "demand cannot be closed; put the `fixed_cost` on a separate node that feeds it",
+        "demand cannot be closed; put the `fixed_cost` on a separate one that feeds it",
     ),
     Refusal(
-        Trait.CLOSEST_ASSIGNMENT, (Trait.NETWORK,), "it assigns customers to facilities; drop it"
+        Trait.CLOSEST_ASSIGNMENT,
+        (Trait.NETWORK, Trait.CHAIN),
+        "it assigns customers to facilities; drop it",
     ),
     Refusal(
         Trait.BACKUP, (Trait.SHORTEST_PATH,), "a path uses no capacity; drop `backup_capacity`"
     ),
     Refusal(
         Trait.CONTINUOUS,
-        (Trait.SUPPLY, Trait.SHORTEST_PATH, Trait.ATTACK, Trait.NO_THREAT),
-        "it secures a flow network's nodes against scenarios or random failures; use levels",
+        (Trait.SUPPLY, Trait.SHORTEST_PATH),
+        "it secures a flow network's nodes, or buys a chain's stock; use levels",
     ),
     Refusal(
-        Trait.CONTINUOUS,
-        (Trait.LEVELS, Trait.MAX_COUNT),
-        "secured units replace levels and are limited by `budget` alone; drop one of the two",
+        Trait.RAMP, (Trait.CHAIN,), "a chain has no periods; drop it, or give a `recovery_time`"
+    ),
+    Refusal(
+        Trait.RECOVERY_TIME,
+        (Trait.SUPPLY, Trait.NETWORK),
+        "only a chain has a clock; drop it, or use `periods` and a `ramp`",
+    ),
+    Refusal(
+        Trait.DEMAND_FACTOR,
+        (Trait.SHORTEST_PATH, Trait.MAX_FLOW),
+        "this goal has no demand; drop it",
+    ),
+    Refusal(
+        Trait.TARGET,
+        (Trait.REGRET, Trait.CHARGE_PROTECTION),
+        "the objective itself depends on what may be spent; drop one of the two",
+    ),
+    Refusal(
+        Trait.TARGET,
+        (Trait.STUDY, Trait.ALTERNATIVES, Trait.ENUMERATE, Trait.CONGESTION_VALUE),
+        "it asks `solve` for one least spend; drop one of the two",
     ),
     Refusal(
         Trait.EXACT,
-        (Trait.ATTACK_COSTS, Trait.FRACTIONAL_ATTACK),
+        (Trait.ATTACK_COSTS, Trait.FRACTIONAL_ATTACK, Trait.GROUPS),
         "its budget is a count of assets; drop one of the two",
     ),
     Refusal(
@@ -106,6 +126,9 @@ REFUSALS = (
         Trait.ENUMERATE,
         (
             Trait.NETWORK,
+            Trait.CHAIN,
+            Trait.GROUPS,
+            Trait.RULES,
             Trait.DESIGN,
             Trait.NO_THREAT,
             Trait.SCENARIOS,
@@ -168,7 +191,7 @@ REFUSALS = (
     ),
     Refusal(
         Trait.REROUTE_ONLY,
-        (Trait.NETWORK, Trait.SINGLE_SOURCE, Trait.RECOVERY),
+        (Trait.NETWORK, Trait.CHAIN, Trait.SINGLE_SOURCE, Trait.RECOVERY),
         "it moves divisible flows between fixed facilities; drop the option",
     ),
     Refusal(

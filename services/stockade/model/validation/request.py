@@ -7,7 +7,7 @@ from stockade.model.supply import Supply
 from stockade.model.validation.scope import LARGEST_COUNT, Scope, shown
 from stockade.model.validation.supply import check_congestion
 
-QUESTIONS = ("evaluate", "sweep", "rank", "compare")
+QUESTIONS = ("evaluate", "sweep", "rank", "compare", "stress")
 MOST_TANGENTS = 10_000
 MOST_LISTED = 10_000
 MOST_SAMPLES = 1_000_000
@@ -29,6 +29,7 @@ def check_question(root: Scope, request: Request) -> None:
 def _check_options(scope: Scope, options: Options) -> None:
     scope.number("budget", options.budget)
     scope.number("attacks", options.attacks)
+    scope.number("target", options.target)
     scope.number("time_limit", options.time_limit, instead="leave it out for no limit")
     if scope.share("gap", options.gap) and options.gap == 1:
         scope.refuse("gap", "is 1, which accepts any plan; give a share, such as 0.01 for 1%")

@@ -10,7 +10,7 @@ from stockade.model.network import MaxFlow, Network
 from stockade.model.problem import Objective, Problem, Protection
 from stockade.model.request import Method, Request, Sweep
 from stockade.model.supply import Supply
-from stockade.model.threat import Attack, Threat
+from stockade.model.threat import Attack, Scenario, Threat, disrupts
 from stockade.model.validation.problem import CRITERIA
 from stockade.model.validation.request import QUESTIONS
 from stockade.model.validation.traits import Trait
@@ -34,6 +34,13 @@ def _findings(request: Request) -> Findings:
         yield from _supply(problem.supply)
     if problem.network:
         yield from _network(problem.network, problem.design is not None)
+    if chain := problem.chain:
+        yield Trait.CHAIN, True, ("chain",)
+        buying = {each.site for each in chain.demands}
+        for row, site in enumerate(chain.sites):
+            both = site.fixed_cost is not None and site.id in buying
+            yield Trait.DEMAND_CANDIDATE, both, ("chain", "sites", row, "fixed_cost")
+    yield Trait.RULES, problem.rules, ("rules",)
     yield Trait.RECOVERY, problem.recovery, ("recovery",)
     if design := problem.design:
         yield Trait.DESIGN, True, ("design",)
@@ -78,6 +85,8 @@ def _network(network: Network, designed: bool) -> Findings:
         if node.fixed_cost is not None:
             yield Trait.PAID_OPENING, designed and node.fixed_cost, (*path, "fixed_cost")
             yield Trait.DEMAND_CANDIDATE, node.demand, (*path, "fixed_cost")
+    for row, link in enumerate(network.arcs if designed else ()):
+        yield Trait.PAID_OPENING, link.fixed_cost, ("network", "arcs", row, "fixed_cost")
     if network.max_flow:
         yield Trait.MAX_FLOW, True, ("network", "max_flow")
         if (arc := _end_of_unlimited_route(network, network.max_flow)) is not None:
@@ -103,17 +112,18 @@ def _end_of_unlimited_route(network: Network, goal: MaxFlow) -> int | None:
 
 def _protection(protection: Protection) -> Findings:
     yield Trait.CONTINUOUS, protection.continuous, ("protection", "continuous")
-    yield Trait.MAX_COUNT, protection.max_count is not None, ("protection", "max_count")
-    yield Trait.LEVELS, protection.levels, ("protection", "levels")
     for row, level in enumerate(protection.levels):
         path = ("protection", "levels", row)
         yield Trait.BACKUP, level.backup_capacity, (*path, "backup_capacity")
+        yield Trait.RAMP, level.ramp, (*path, "ramp")
+        yield Trait.RECOVERY_TIME, level.recovery_time is not None, (*path, "recovery_time")
         partial = _differs_from_one(level.retained_fraction)
         yield Trait.PARTIAL_PROTECTION, partial, (*path, "retained_fraction")
 
 
 def _threat(threat: Threat, problem: Problem) -> Findings:
     yield Trait.THREAT, True, ("threat",)
+    yield Trait.GROUPS, threat.groups, ("threat", "groups")
     yield Trait.RANDOM, threat.random, ("threat", "random")
     if threat.attack:
         yield from _attack(threat.attack, problem)
@@ -123,6 +133,15 @@ def _threat(threat: Threat, problem: Problem) -> Findings:
         for row, scenario in enumerate(threat.scenario_set.scenarios):
             partial = scenario.failed and _differs_from_one(scenario.capacity_loss)
             yield Trait.PARTIAL_LOSS, partial, (*path, "scenarios", row, "capacity_loss")
+            yield from _changes(scenario, (*path, "scenarios", row))
+
+
+def _changes(scenario: Scenario, path: FieldPath) -> Findings:
+    yield Trait.DEMAND_FACTOR, scenario.demand_factor is not None, (*path, "demand_factor")
+    for row, change in enumerate(scenario.changes):
+        at = (*path, "changes", row)
+        yield Trait.PARTIAL_LOSS, _differs_from_one(change.capacity_loss), (*at, "capacity_loss")
+        yield Trait.RECOVERY_TIME, change.recovery_time is not None, (*at, "recovery_time")
 
 
 def _attack(attack: Attack, problem: Problem) -> Findings:
@@ -138,8 +157,8 @@ def _attack(attack: Attack, problem: Problem) -> Findings:
         yield Trait.FRACTIONAL_ATTACK, size.budget % 1, (*path, "sizes", row, "budget")
     for asset in assets_of(problem):
         if asset.attack_cost not in (None, 1) and not asset.immune:
-            system = "supply" if problem.supply else "network"
-            for field in ("facilities", "nodes", "arcs"):
+            system = "supply" if problem.supply else "chain" if problem.chain else "network"
+            for field in ("facilities", "nodes", "arcs", "sites", "lanes"):
                 if asset in (siblings := getattr(getattr(problem, system), field, ())):
                     row = siblings.index(asset)
                     yield Trait.ATTACK_COSTS, True, (system, field, row, "attack_cost")
@@ -167,9 +186,9 @@ def _overrides(request: Request) -> Findings:
     for budget, path in attacks:
         yield Trait.ATTACKS_OPTION, True, path
         yield Trait.THREAT, True, path
-        yield Trait.ATTACK, problem.threat is None, path
+        yield Trait.ATTACK, not disrupts(problem.threat), path
         yield Trait.FRACTIONAL_ATTACK, budget % 1, path
-    yield Trait.NO_THREAT, problem.threat is None and not attacks, ("threat",)
+    yield Trait.NO_THREAT, not (disrupts(problem.threat) or attacks), ("threat",)
     yield Trait.CONGESTION, sweep.congestion, ("sweep", "congestion")
     congested = sweep.congestion or (problem.supply and problem.supply.congestion)
     yield Trait.NO_CONGESTION, not congested, ("supply", "congestion")
@@ -190,6 +209,7 @@ def _question(request: Request) -> Findings:
         yield trait, getattr(options, name), ("options", name)
     for name in QUESTIONS:
         yield Trait.STUDY, getattr(request, name), (name,)
+    yield Trait.TARGET, options.target is not None, ("options", "target")
     yield Trait.RANK, request.rank, ("rank",)
     if evaluate := request.evaluate:
         yield Trait.REROUTE_ONLY, evaluate.reroute_only, ("evaluate", "reroute_only")

@@ -13,9 +13,11 @@ _MARGIN_X, _MARGIN_Y = 52.0, 18.0
 _HEIGHTS = (200.0, 480.0)
 _ROW = 48.0
 _SWEEPS = 4
+_Lists = dict[str, list[str]]
 
 
-def layered_canvas(places: Sequence[Place], links: Sequence[Link]) -> Canvas:
+def _adjacent(places: Sequence[Place], links: Sequence[Link]) -> tuple[_Lists, _Lists]:
+    """By place: the tails of the links into it, and all its neighbours."""
     tails: dict[str, list[str]] = {place.id: [] for place in places}
     neighbours: dict[str, list[str]] = {place.id: [] for place in places}
     for link in links:
@@ -23,10 +25,19 @@ def layered_canvas(places: Sequence[Place], links: Sequence[Link]) -> Canvas:
             tails[link.head].append(link.tail)
             neighbours[link.head].append(link.tail)
             neighbours[link.tail].append(link.head)
+    return tails, neighbours
+
+
+def depths_of(places: Sequence[Place], links: Sequence[Link]) -> dict[str, int]:
+    tails, neighbours = _adjacent(places, links)
     try:
-        depths = _longest_paths(tails)
+        return _longest_paths(tails)
     except CycleError:
-        depths = _hops(neighbours, [place.id for place in places if place.source])
+        return _hops(neighbours, [place.id for place in places if place.source])
+
+
+def layered_canvas(places: Sequence[Place], links: Sequence[Link]) -> Canvas:
+    depths, (tails, neighbours) = depths_of(places, links), _adjacent(places, links)
     layers: dict[int, list[str]] = defaultdict(list)
     for id in sorted(tails, key=_numbers_in_order):
         layers[depths[id]].append(id)

@@ -1,6 +1,6 @@
 """Everything that the page's template needs to draw a result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stockade.model.outcome import Outcome
 from stockade.model.result import PlaceKind, Result
@@ -11,6 +11,7 @@ from stockade.report.drawing.labels import Label, labels
 from stockade.report.drawing.layers import layered_canvas
 from stockade.report.drawing.marks import Mark, place_marks
 from stockade.report.drawing.strokes import MOST_FLOWS, MOST_LINKS, Lines, Stroke, lane_units
+from stockade.report.drawing.tiers import folded
 from stockade.report.tables import outcomes
 
 
@@ -36,7 +37,11 @@ def scene_of(result: Result) -> Scene | None:
     if not places:
         return None
     if (canvas := map_canvas(places)) is None:
-        if places[0].kind is PlaceKind.NODE:
+        if result.setting.horizon is not None:
+            result, note = folded(result)
+            links = result.setting.links
+            canvas = replace(layered_canvas(result.setting.places, links), note=note)
+        elif places[0].kind is PlaceKind.NODE:
             canvas = layered_canvas(places, links)
         else:
             result, canvas = column_canvas(result)

@@ -45,6 +45,12 @@ class Limits:
         graph = len(network.nodes) + len(network.arcs)
         cells = graph * max(len(network.commodities), 1)
         _check("(nodes + arcs) × commodities", cells, self.cells, "--max-cells")
+        chain = problem.chain
+        products = len({each.product for held in (chain.recipes, chain.stocks) for each in held})
+        moves = sum(1 if lane.product else products for lane in chain.lanes)
+        _check("lanes × their products", moves, self.cells, "--max-cells")
+        graph += len(chain.sites) + len(chain.recipes) + len(chain.lanes)
+        graph += len(chain.stocks) + len(chain.demands) + len(problem.rules)
         scenarios = len(problem.threat.scenario_set.scenarios) + len(problem.threat.attack.sizes)
         _check("scenarios", scenarios, self.scenarios, "--max-scenarios")
         others = len(supply.customers) + len(network.commodities) + len(problem.protection.levels)

@@ -82,7 +82,7 @@ class CoveringBound(AttackBound):
         left = responses.meeting(*self._needs(node, incumbent), elements)
         while failures and len(left) > 2:
             group = self._random.permutation(left)[: int(self._group)]
-            response = interdiction.estimate(hits_of((*node.hits, *group)))
+            response = interdiction.response(hits_of((*node.hits, *group)))
             responses.learn(response)
             if response.upper <= incumbent.threshold:
                 self._group = min(self._group * 1.2, 2 * len(left))
@@ -115,7 +115,7 @@ class CoveringBound(AttackBound):
             if not (separations_left and split.usage.size):
                 break
             extra = useful[cover.generous_cover(split, self._random)]
-            responses.learn(interdiction.estimate(hits_of((*node.hits, *extra))))
+            responses.learn(interdiction.response(hits_of((*node.hits, *extra))))
         node = replace(node, spared=node.spared + tuple(useful[~split.viable].tolist()))
         order = useful[split.columns]
         if not self._merges(incumbent):

@@ -35,10 +35,17 @@ class Interdiction:
         self.modes, self.structure = modes, structure
         self.table = modes.table(adversary.loss)
         self.plan_modes = modes.of_plan(plan.items)
-        self.intact = self.table.take(self.plan_modes)
-        self.hit = self.table.take(self.plan_modes + modes.count)
+        self.weights = modes.weights(plan.items, plan.shares)
+        if plan.shares:
+            self.intact = modes.blend(self.table, self.weights, ())
+            self.hit = modes.blend(self.table, self.weights, tuple(range(modes.size)))
+        else:
+            self.intact = self.table.take(self.plan_modes)
+            self.hit = self.table.take(self.plan_modes + modes.count)
+        # By strike.
         self.costs, self.budget = modes.attack_cost, padded(adversary.budget)
-        self.is_target = modes.target[self.plan_modes] & (self.costs <= self.budget)
+        self.is_target = modes.groups.open_to_strikes(modes.exposed(self.weights))
+        self.is_target &= self.costs <= self.budget
         costs = self.costs[self.is_target]
         self.most_hits = most_that_fit(costs, self.budget)
         dominated = structure.monotone and count == 1
@@ -59,18 +66,23 @@ class Interdiction:
         return elements, budget, most_that_fit(self.costs[elements], budget)
 
     def state(self, hits: Hits) -> Units:
-        return self.intact.replaced(hits, self.hit)
+        return self.intact.replaced(self.modes.groups.struck(hits), self.hit)
+
+    def _attacked(self, hits: Hits) -> Solution | None:
+        return self.subproblem.attacked(self.intact, self.hit, self.modes.groups.struck(hits))
 
     def estimate(self, hits: Hits) -> Solution:
         if self.adversary.success_probability == 1:
-            quick = self.subproblem.attacked(self.intact, self.hit, hits)
-            return quick or self.subproblem.estimate(self.state(hits))
+            return self._attacked(hits) or self.subproblem.estimate(self.state(hits))
         return self._unsure(hits, exact=False)
+
+    def response(self, hits: Hits) -> Solution:
+        """To sure hits, however many."""
+        return self._attacked(hits) or self.subproblem.response(self.state(hits))
 
     def solve(self, hits: Hits, floor: float = -np.inf, ceiling: float = np.inf) -> Solution:
         if self.adversary.success_probability == 1:
-            quick = self.subproblem.attacked(self.intact, self.hit, hits)
-            return quick or self.subproblem.solve(self.state(hits), floor, ceiling)
+            return self._attacked(hits) or self.subproblem.solve(self.state(hits), floor, ceiling)
         found = self._unsure(hits, exact=False)
         if found.upper <= floor or found.lower >= min(ceiling, found.upper):
             return found
@@ -108,12 +120,11 @@ class _Mean(Solution):
         self.lower = sum(odds * each.lower for _, odds, each in cases)
         self.upper = sum(odds * each.upper for _, odds, each in cases)
 
-    def _success(self, succeeded: Hits) -> Floats:
-        """Each element's chance of being down if attacked, given which of these hits succeeded."""
-        chance = np.full(
-            self._interdiction.modes.size, self._interdiction.adversary.success_probability
-        )
-        chance[list(self._hits)] = 0.0
+    def _success(self, hits: Hits, succeeded: Hits) -> Floats:
+        """Each strike's chance of success, given which of these hits succeeded."""
+        interdiction = self._interdiction
+        chance = np.full(len(interdiction.costs), interdiction.adversary.success_probability)
+        chance[list(hits)] = 0.0
         chance[list(succeeded)] = 1.0
         return chance
 
@@ -129,19 +140,21 @@ class _Mean(Solution):
                 )
             constant += odds * minorant.constant
             terms += odds * minorant.terms[: modes.count]
-            terms[1] += odds * minorant.gains(modes) * self._success(succeeded)[modes.element]
+            down = self._success(*map(modes.groups.struck, (self._hits, succeeded)))
+            terms[1] += odds * minorant.gains(modes) * down[modes.element]
         return [Minorant(constant, terms.ravel())]
 
     def majorant(self, intact: Units, hit: Units) -> tuple[float, Floats]:
-        constant, weights = 0.0, np.zeros(len(intact.element))
+        by_strike = self._interdiction.modes.groups.by_strike
+        constant, weights = 0.0, np.zeros(len(self._interdiction.costs))
         for succeeded, odds, solution in self._cases:
             base, extra = solution.majorant(intact, hit)
             constant += odds * base
-            weights += odds * extra * self._success(succeeded)
+            weights += odds * by_strike(extra) * self._success(self._hits, succeeded)
         cut_off = self._interdiction.structure.cut_off
         if np.isfinite(cut_off) and self._interdiction.adversary.success_probability:
             # Any chance of losing the path counts in full.
-            weights[self._cases[0][2].majorant(intact, hit)[1] >= cut_off] = cut_off
+            weights[by_strike(self._cases[0][2].majorant(intact, hit)[1]) >= cut_off] = cut_off
         return constant, weights
 
     def outcome(self) -> Outcome:

@@ -11,7 +11,7 @@ import numpy as np
 from stockade.solver.attacks.bound import AttackBound
 from stockade.solver.attacks.interdiction import Interdiction
 from stockade.solver.batches.messages import Subtree
-from stockade.solver.core.arrays import Hits, hits_of
+from stockade.solver.core.arrays import Hits, hits_of, totals
 from stockade.solver.core.knapsack import greedy_picks
 from stockade.solver.core.subproblem import Solution
 
@@ -20,7 +20,7 @@ _BETTER = 1e-9
 
 
 class LocalSearch:
-    def __init__(self, interdiction: Interdiction, bound: AttackBound) -> None:
+    def __init__(self, interdiction: Interdiction, bound: AttackBound | None) -> None:
         self._interdiction, self._bound = interdiction, bound
         self._cheapest = interdiction.costs.min(initial=np.inf)
         self._seen: dict[Hits, Solution] = {}
@@ -30,7 +30,11 @@ class LocalSearch:
         best = max(map(self._ascend, starts), key=self._value)
         while self._value(best) < ceiling:
             least = self._value(best) + _BETTER * abs(self._value(best))
-            hopeful = (each for each in self._swaps(best) if self._bound.at_most(each) > least)
+            hopeful = (
+                each
+                for each in self._swaps(best)
+                if not self._bound or self._bound.at_most(each) > least
+            )
             better = next((each for each in hopeful if self._value(each) > least), None)
             if better is None:
                 break
@@ -40,7 +44,8 @@ class LocalSearch:
     def _solution(self, hits: Hits) -> Solution:
         if hits not in self._seen:
             self._seen[hits] = self._interdiction.estimate(hits)
-            self._bound.learn(self._seen[hits])
+            if self._bound:
+                self._bound.learn(self._seen[hits])
         return self._seen[hits]
 
     def _value(self, hits: Hits) -> float:
@@ -54,7 +59,9 @@ class LocalSearch:
                 # Its prices tell nothing of other attacks.
                 return hits
             gains = self._solution(hits).minorants(interdiction.table)[0].gains(interdiction.modes)
-            values = np.where(interdiction.is_target, gains[interdiction.plan_modes], -np.inf)
+            modes = interdiction.modes
+            gains = totals(modes.element, gains * interdiction.weights, modes.size)
+            values = np.where(interdiction.is_target, modes.groups.by_strike(gains), -np.inf)
             picks = greedy_picks(
                 values[None], interdiction.costs, interdiction.budget, interdiction.exact
             )
@@ -80,6 +87,7 @@ class LocalSearch:
         if costs[list(hits)].sum() + self._cheapest > interdiction.budget:
             return []
         harm = self._solution(hits).harm(interdiction.intact, interdiction.hit)
+        harm = interdiction.modes.groups.by_strike(harm)
         among = None if interdiction.exact else np.flatnonzero(harm > 0)
         elements = interdiction.room(Subtree(hits=hits, spared=spared), among)[0]
         order = np.argsort(-harm[elements] / np.maximum(costs[elements], 1e-100), kind="stable")

@@ -20,16 +20,24 @@ _MOST_RESPONSES = 4096
 
 
 class Responses(Rows):
-    def __init__(self, interdiction: Interdiction, items: tuple[int, ...]) -> None:
+    def __init__(self, interdiction: Interdiction, items: tuple[int, ...] | None) -> None:
+        """For the plans that are like that of `items` or, with None, for this one alone."""
         modes, table = interdiction.modes, interdiction.table
-        super().__init__(modes.size, _MOST_RESPONSES)
-        chosen = modes.of_plan(items)
-        self._intact, self._hit = table.take(chosen), table.take(chosen + modes.count)
-        self._safe = np.flatnonzero(~modes.target[chosen])
+        super().__init__(len(interdiction.costs), _MOST_RESPONSES)
+        self._groups = modes.groups
+        if items is None:
+            self._intact, self._hit = interdiction.intact, interdiction.hit
+            self._safe = np.flatnonzero(~modes.exposed(interdiction.weights))
+        else:
+            chosen = modes.of_plan(items)
+            self._intact, self._hit = table.take(chosen), table.take(chosen + modes.count)
+            self._safe = np.flatnonzero(~modes.target[chosen])
 
     @classmethod
     def of(cls, interdiction: Interdiction) -> "Responses":
         modes, capacity, items = interdiction.modes, interdiction.table.capacity, []
+        if interdiction.plan.shares or modes.groups.count:
+            return cls(interdiction, None)
         for item in interdiction.plan.items:
             bare = modes.bare(item)
             only_hardened = not modes.target[item] and (capacity[item] == capacity[bare]).all()
@@ -43,7 +51,7 @@ class Responses(Rows):
     def learn(self, response: Solution) -> None:
         base, weights = safe_majorant(response, self._intact, self._hit)
         weights[self._safe] = 0.0
-        self.add(base, weights)
+        self.add(base, self._groups.by_strike(weights))
 
 
 def safe_majorant(response: Solution, intact: Units, hit: Units) -> tuple[float, Floats]:

@@ -65,7 +65,8 @@ class AttackSearch:
         if step.rough and self._leads:
             starts, stack = starts or [()], [Subtree()]
         elif step.rough:
-            hits, solution = LocalSearch(self._interdiction, self._bound).run(
+            learner = self._bound if self._interdiction.structure.learns_responses else None
+            hits, solution = LocalSearch(self._interdiction, learner).run(
                 starts or [()], step.ceiling
             )
             incumbent.record(hits, solution)
@@ -90,6 +91,7 @@ class AttackSearch:
     def _crude_bound(self, solution: Solution) -> float:
         interdiction = self._interdiction
         base, weights = safe_majorant(solution, interdiction.intact, interdiction.hit)
+        weights = interdiction.modes.groups.by_strike(weights)
         order = np.flatnonzero(interdiction.is_target & (weights > 0))
         order = order[np.argsort(-weights[order])]
         bounds = suffix_bounds(

@@ -10,11 +10,14 @@ from stockade.solver.batches.messages import Disruptions
 from stockade.solver.core.arrays import Hits, integers
 
 
-def pack(disruptions: Sequence[Hits], losses: ArrayLike = 1.0) -> Disruptions:
+def pack(
+    disruptions: Sequence[Hits], losses: ArrayLike = 1.0, changed: ArrayLike = ()
+) -> Disruptions:
     return Disruptions(
         hits=integers(chain.from_iterable(disruptions)),
         ends=np.cumsum(integers(map(len, disruptions))),
         losses=np.full(len(disruptions), losses, float),
+        changed=np.asarray(changed, np.int64),
     )
 
 

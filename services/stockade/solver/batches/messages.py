@@ -63,6 +63,7 @@ class Disruptions:
     hits: Integers = field(default_factory=integers)
     ends: Integers = field(default_factory=integers)
     losses: Floats = field(default_factory=floats)
+    changed: Integers = field(default_factory=integers)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +76,7 @@ class PriceStep:
     want_cuts: bool = False
     want_split: bool = False
     want_remainders: bool = False
+    want_survival: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,6 +124,7 @@ class DescribeStep:
     normal: bool = False
     reroute_only: bool = False
     adversary: Adversary | None = None
+    changed: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -236,6 +239,7 @@ class StepAnswer:
     remainders: Floats = field(default_factory=floats)
     rows: RowBlock | None = None
     plans: PlanAnswer | None = None
+    survival: Floats = field(default_factory=floats)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -37,7 +37,7 @@ class Risks:
 
 @dataclass(frozen=True, kw_only=True)
 class Elements:
-    """The assets in the problem's order, and then the candidates that are not assets."""
+    """The assets in the problem's order, then other candidates, and then stocks to buy."""
 
     ids: tuple[str, ...]
     asset_count: int
@@ -54,6 +54,10 @@ class Elements:
     # No element needs more capacity than `volume`, and no state costs less than `least_cost`.
     volume: float
     least_cost: float = 0.0
+    # The product of each of the last elements. They are empty, but for the units that a plan buys.
+    stocked: tuple[str, ...] = ()
+    # Where hits end: after how long.
+    recovery_time: Floats | None = None
 
 
 def given(values: Iterable[float | None], default: float | Floats) -> Floats:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockade.model.problem import Problem
-from stockade.model.threat import Scenario
-from stockade.solver.core.arrays import Flags, Floats, floats
-from stockade.solver.core.modes import Modes
+from stockade.model.threat import Scenario, scenarios_in
+from stockade.solver.core.arrays import Flags, Floats, Integers, floats, integers
+from stockade.solver.core.elements import given
+from stockade.solver.core.modes import Modes, Units
 
 
 @dataclass(frozen=True)
@@ -16,41 +17,72 @@ class Scenarios:
     # By scenario and element.
     hit: Flags
     loss: Floats
+    # By scenario: that of the problem whose changes apply, or -1.
+    changed: Integers
+
+    @classmethod
+    def of(cls, probability: Floats, hit: Flags) -> "Scenarios":
+        """Total losses, and no other change."""
+        return cls(probability, hit, np.ones(len(hit)), np.full(len(hit), -1))
+
+    def alone(self, index: int) -> "Scenarios":
+        return Scenarios(np.ones(1), self.hit[[index]], self.loss[[index]], self.changed[[index]])
+
+
+def has_changes(scenario: Scenario) -> bool:
+    return bool(scenario.changes) or scenario.demand_factor not in (None, 1)
 
 
 def listed_scenarios(problem: Problem, modes: Modes) -> Scenarios:
     """The threat's scenario set. Without one, the single empty disruption."""
-    given = problem.threat.scenario_set if problem.threat else None
-    scenarios = given.scenarios if given else (Scenario(probability=1.0),)
-    number = {name: element for element, name in enumerate(modes.ids[: modes.asset_count])}
-    hit = np.zeros((len(scenarios), modes.size), bool)
+    scenarios = scenarios_in(problem.threat) or (Scenario(probability=1.0),)
+    strikes = np.zeros((len(scenarios), modes.size + modes.groups.count), bool)
     for row, scenario in enumerate(scenarios):
-        hit[row, [number[name] for name in scenario.failed]] = True
-    loss = floats(1.0 if each.capacity_loss is None else each.capacity_loss for each in scenarios)
-    return Scenarios(floats(each.probability for each in scenarios), hit, loss)
+        strikes[row, [modes.strike_named[name] for name in scenario.failed]] = True
+    return Scenarios(
+        floats(each.probability for each in scenarios),
+        modes.groups.spread(strikes),
+        given([each.capacity_loss for each in scenarios], 1.0),
+        integers(row if has_changes(each) else -1 for row, each in enumerate(scenarios)),
+    )
+
+
+def table_with_changes(scenario: Scenario, modes: Modes) -> Units:
+    """An asset that is hit twice takes the larger loss, and the later recovery."""
+    usual, own = scenario.capacity_loss, modes.elements.recovery_time
+    loss = {c.id: c.capacity_loss for c in scenario.changes if c.capacity_loss is not None}
+    time = {c.id: c.recovery_time for c in scenario.changes if c.recovery_time is not None}
+    losses, times = np.zeros((2, modes.size))
+    for name in scenario.failed:
+        hits = list(modes.groups.struck((modes.strike_named[name],)))
+        losses[hits] = np.maximum(losses[hits], loss.get(name, 1.0 if usual is None else usual))
+        if own is not None:
+            times[hits] = np.maximum(times[hits], time.get(name, own[hits]))
+    return modes.table_for(losses, times)
 
 
 def failure_chances(problem: Problem, modes: Modes) -> Floats:
-    """Each element's probability of failing under random failures."""
+    """Each strike's probability under random failures."""
     random = problem.threat.random if problem.threat else None
-    default = random.probability if random else 0.0
-    own = modes.elements.risks.failure_probability
-    chances = np.where(np.isnan(own), default, own)
-    return chances * np.isin(np.arange(modes.size), modes.element[modes.target])
+    own = np.append(modes.elements.risks.failure_probability, modes.groups.failure_probability)
+    chances = np.where(np.isnan(own), random.probability if random else 0.0, own)
+    return chances * modes.groups.open_to_strikes(modes.exposed(np.ones(modes.count)))
 
 
-def all_failures(chances: Floats) -> Scenarios:
+def all_failures(chances: Floats, modes: Modes) -> Scenarios:
     """Every set of failures that can happen."""
     unsure = np.flatnonzero((chances > 0) & (chances < 1))
     fails = (np.arange(2 ** len(unsure))[:, None] >> np.arange(len(unsure))) % 2 > 0
-    hit = np.tile(chances == 1, (len(fails), 1))
-    hit[:, unsure] = fails
+    strikes = np.tile(chances == 1, (len(fails), 1))
+    strikes[:, unsure] = fails
     probability = np.where(fails, chances[unsure], 1 - chances[unsure]).prod(axis=1)
-    return Scenarios(probability, hit, np.ones(len(hit)))
+    return Scenarios.of(probability, modes.groups.spread(strikes))
 
 
-def sampled_failures(chances: Floats, count: int, generator: np.random.Generator) -> Scenarios:
+def sampled_failures(
+    chances: Floats, modes: Modes, count: int, generator: np.random.Generator
+) -> Scenarios:
     """Independent draws. Those that are equal are merged."""
     draws = np.array([generator.random(len(chances)) < chances for _ in range(count)])
-    hit, repeats = np.unique(draws, axis=0, return_counts=True)
-    return Scenarios(repeats / count, hit, np.ones(len(hit)))
+    hit, repeats = np.unique(modes.groups.spread(draws), axis=0, return_counts=True)
+    return Scenarios.of(repeats / count, hit)

@@ -106,6 +106,9 @@ class Model:
         bounds = _spread(lower, columns.size), _spread(upper, columns.size)
         self._check(self._highs.changeColsBounds(columns.size, columns, *bounds), "column bounds")
 
+    def set_coefficient(self, row: int, column: int, value: float) -> None:
+        self._check(self._highs.changeCoeff(row, column, value), "a coefficient")
+
     def price_columns(self, columns: Integers, cost: ArrayLike) -> None:
         costs = _spread(cost, columns.size)
         self._check(self._highs.changeColsCost(columns.size, columns, costs), "costs")

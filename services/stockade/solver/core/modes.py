@@ -6,14 +6,18 @@ picks: open, protect at a level, or both.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from math import inf
 
 import numpy as np
 
 from stockade.model.problem import Level, Protection
-from stockade.solver.core.arrays import Flags, Floats, Hits, Integers, integers, totals
+from stockade.model.threat import Threat
+from stockade.solver.core.arrays import Flags, Floats, Hits, Integers, floats, integers, totals
 from stockade.solver.core.elements import Elements, given
+from stockade.solver.core.groups import Groups
 
-HARDEN, SECURE = Level(id="harden"), Level(id="secure")
+HARDEN = Level(id="harden")
 
 
 @dataclass(frozen=True)
@@ -29,9 +33,11 @@ class Units:
     delay: Floats
     # 0 if closed, whether hit or not.
     built: Floats
+    # Where hits end, two columns: the loss that gets through, and until when. Otherwise none.
+    outage: Floats
 
     def take(self, rows: Integers) -> "Units":
-        columns = self.capacity, self.presence, self.delay, self.built
+        columns = self.capacity, self.presence, self.delay, self.built, self.outage
         return Units(self.element[rows], *(column.take(rows, axis=0) for column in columns))
 
     def replaced(self, elements: Hits, by: "Units") -> "Units":
@@ -39,8 +45,9 @@ class Units:
         rows = list(elements)
         capacity, presence, delay = self.capacity.copy(), self.presence.copy(), self.delay.copy()
         capacity[rows], presence[rows] = by.capacity[rows], by.presence[rows]
-        delay[rows] = by.delay[rows]
-        return Units(self.element, capacity, presence, delay, self.built)
+        outage = self.outage.copy()
+        delay[rows], outage[rows] = by.delay[rows], by.outage[rows]
+        return Units(self.element, capacity, presence, delay, self.built, outage)
 
 
 @dataclass(frozen=True)
@@ -58,54 +65,96 @@ class SomeModes:
 
 
 class Modes:
-    def __init__(self, elements: Elements, protection: Protection) -> None:
+    def __init__(self, elements: Elements, protection: Protection, threat: Threat) -> None:
         self.elements, self.ids, self.candidate = elements, elements.ids, elements.candidate
         self.size, self.periods = elements.capacity.shape
-        self.asset_count, self.attack_cost = elements.asset_count, elements.risks.attack_cost
+        self.asset_count = elements.asset_count
         self.volume, self.least_cost = elements.volume, elements.least_cost
+        self.groups = Groups(threat, self.ids[: self.asset_count], self.size)
+        # By strike.
+        self.attack_cost = np.append(elements.risks.attack_cost, self.groups.attack_cost)
         self.continuous = protection.continuous
-        # Securing fewer units blends the mode that secures all with the unprotected one.
-        self.levels = (SECURE,) if self.continuous else protection.levels or (HARDEN,)
+        self.levels = protection.levels or (HARDEN,)[self.continuous :]
+        self._kept = floats(map(_retained_fraction, self.levels))
 
-        item_element, item_level = np.nonzero(self._choices())
+        item_element, choice = np.nonzero(self._choices())
         self.element = np.append(np.arange(self.size), item_element)
         self.count = len(self.element)
+        securing, item_level = np.divmod(choice, 1 + len(self.levels))
         # Each mode's place in `levels`, or -1.
         self.level = np.append(np.full(self.size, -1), item_level - 1)
         self.opened: Flags = np.append(~self.candidate, np.ones(len(item_element), bool))
-        self.protected: Flags = self.level >= 0
-        self.spend = self._by_mode(given([level.cost for level in self.levels], 1.0))
+        self.has_level: Flags = self.level >= 0
+        # Such a mode secures all that it can. Securing less blends it with its `base`.
+        self.secured: Flags = np.append(np.zeros(self.size, bool), securing > 0)
+        self.base = self._bases()
+        self.protected: Flags = self.has_level | self.secured
+        self.level_cost = self._by_mode(given([level.cost for level in self.levels], 1.0))
+        self.spend = self.level_cost.copy()
         self.fixed_cost: Floats = (elements.fixed_cost * self.candidate)[self.element] * self.opened
 
         safe = elements.risks.immune | (np.arange(self.size) >= self.asset_count)
-        kept = self._by_mode(given([level.retained_fraction for level in self.levels], 1.0))
         # The share of a hit that gets through.
-        self.exposure: Floats = (1 - kept) * (self.opened & ~safe[self.element])
+        self.exposure: Floats = (1 - self._by_mode(self._kept)) * (
+            self.opened & ~safe[self.element]
+        )
         self.target: Flags = self.exposure > 0
-        for mode in self._secured():
+        for mode in np.flatnonzero(self.secured):
             element = self.element[mode]
-            self.spend[mode] = elements.secure_cost[element] * self.securable(element)
+            self.spend[mode] += elements.secure_cost[element] * self.securable(element)
             # What is not secured can still be lost.
-            partly = self.securable(element) < elements.capacity[element, 0]
-            self.target[mode] = partly and not safe[element]
+            has_more = self.securable(element) < elements.capacity[element, 0]
+            self.target[mode] &= has_more or self.has_level[mode]
         self._tables: dict[tuple[float, bool], Units] = {}
 
     def _choices(self) -> Flags:
-        """By element: whether a plan can open it, and then whether it can take each level."""
+        """By element: whether a plan can open it and take each level, and the same securing it."""
         elements, is_asset = self.elements, np.arange(self.size) < self.asset_count
-        if self.continuous:
-            is_asset &= ~np.isnan(elements.secure_cost) & (elements.capacity[:, 0] > 0)
         columns = [self.candidate]
         for level in self.levels:
             named = set(level.applies_to)
             columns.append(is_asset & [name in named for name in self.ids] if named else is_asset)
+        if self.continuous:
+            priced = ~np.isnan(elements.secure_cost) & (elements.capacity[:, 0] > 0)
+            partial = (
+                each & (kept < 1) for each, kept in zip(columns[1:], self._kept, strict=True)
+            )
+            columns += [priced & each for each in (is_asset | self._is_stock, *partial)]
         return np.column_stack(columns)
 
-    def _by_mode(self, by_level: Floats) -> Floats:
-        return np.append(by_level, 0.0)[self.level]
+    @property
+    def _is_stock(self) -> Flags:
+        stocks: Flags = np.arange(self.size) >= self.size - len(self.elements.stocked)
+        return stocks
 
-    def _secured(self) -> Integers:
-        return np.flatnonzero(self.protected & self.continuous)
+    def _bases(self) -> Integers:
+        base = np.arange(self.count)
+        if self.continuous:
+            kinds = list(zip(self.element.tolist(), self.level.tolist(), strict=True))
+            plain = {kinds[mode]: mode for mode in np.flatnonzero(~self.secured & self.opened)}
+            base[self.secured] = [plain[kinds[mode]] for mode in np.flatnonzero(self.secured)]
+        return base
+
+    def _by_mode(self, by_level: Floats, otherwise: float = 0.0) -> Floats:
+        values: Floats = np.append(by_level, otherwise)[self.level]
+        return values
+
+    def strike_name(self, strike: int) -> str:
+        return self.ids[strike] if strike < self.size else self.groups.ids[strike - self.size]
+
+    @cached_property
+    def strike_named(self) -> dict[str, int]:
+        numbers = [*range(self.asset_count), *range(self.size, self.size + self.groups.count)]
+        return {self.strike_name(strike): strike for strike in numbers}
+
+    def exposed(self, weights: Floats) -> Flags:
+        """By element: whether a hit does anything to it in these modes."""
+        return totals(self.element, weights * self.target, self.size) > 0
+
+    def is_plan(self, weights: Floats) -> bool:
+        """Whether only what is secured is taken in shares."""
+        shares = totals(self.base, weights, self.count)
+        return bool((np.minimum(shares, 1 - shares) < 1e-9).all())
 
     def bare(self, mode: int) -> int:
         """The mode in which the same element runs unprotected."""
@@ -127,8 +176,12 @@ class Modes:
     def redundant(self) -> Flags:
         """The levels that do just what a cheaper or earlier one, or no protection, does."""
         effects: dict[object, int] = {None: 0}
-        backups = ((each.backup_capacity, each.ramp) for each in self.levels)
-        by_level = [effects.setdefault(each if each[0] else None, len(effects)) for each in backups]
+        by_level = [
+            effects.setdefault((each.backup_capacity, each.ramp, each.recovery_time), len(effects))
+            if each.backup_capacity or each.recovery_time is not None
+            else 0
+            for each in self.levels
+        ]
         same = self.element, self.opened, self.exposure, np.append(by_level, 0)[self.level]
         order = np.lexsort((self.spend, *same))
         redundant = np.zeros(self.count, bool)
@@ -156,7 +209,7 @@ class Modes:
     def rows(self, modes: Integers, hits: Hits) -> Integers:
         """The state's rows in `table`."""
         rows = modes.copy()
-        rows[list(hits)] += self.count
+        rows[list(self.groups.struck(hits))] += self.count
         return rows
 
     def table(self, loss: float, backup: bool = True) -> Units:
@@ -164,40 +217,57 @@ class Modes:
         if (table := self._tables.get((loss, backup))) is None:
             if len(self._tables) > 16:
                 self._tables.clear()
-            table = self._tables[loss, backup] = self._table(loss, backup)
+            table = self._tables[loss, backup] = self.table_for(
+                np.full(self.size, loss), None, backup
+            )
         return table
 
-    def _table(self, loss: float, backup: bool) -> Units:
-        elements = self.elements
-        intact = np.where(self.opened[:, None], elements.capacity[self.element], 0.0)
+    def table_for(self, losses: Floats, recovery_time: Floats | None, backup: bool = True) -> Units:
+        """With each element's own loss and, if given, recovery time."""
+        elements, loss = self.elements, losses[self.element] * self.exposure
+        held = np.where(self._is_stock[self.element], self.secured & backup, self.opened)
+        intact = np.where(held[:, None], elements.capacity[self.element], 0.0)
         for number, level in enumerate(self.levels):
             if backup and level.backup_capacity:
                 ramp = level.ramp or (1.0,)
                 steps = np.minimum(np.arange(self.periods), len(ramp) - 1)
                 intact[self.level == number] += level.backup_capacity * np.array(ramp)[steps]
-        left = 1 - loss * self.exposure * elements.full_loss[self.element]
+        left = 1 - loss * elements.full_loss[self.element]
         hit = np.where(left[:, None] > 0, intact, 0.0) * np.where(left > 0, left, 1.0)[:, None]
-        for mode in self._secured():
-            element = self.element[mode]
-            unsecured = hit[mode - 1 if self.candidate[element] else element]
-            hit[mode] = np.minimum(intact[mode], unsecured + loss * self.securable(element))
+        for mode in np.flatnonzero(self.secured):
+            spared = loss[mode] * self.securable(self.element[mode])
+            hit[mode] = np.minimum(intact[mode], hit[mode] + spared)
+        outage = np.zeros((2 * self.count, 0 if elements.recovery_time is None else 2))
+        if elements.recovery_time is not None:
+            own = elements.recovery_time if recovery_time is None else recovery_time
+            latest = self._by_mode(given([each.recovery_time for each in self.levels], inf), inf)
+            outage[self.count :].T[:] = loss, np.minimum(own[self.element], latest) * (loss > 0)
         return Units(
             element=np.tile(self.element, 2),
             capacity=np.concatenate([intact, hit]),
-            presence=np.concatenate([self.opened, self.opened & (left > 0)]).astype(float),
-            delay=np.concatenate(
-                [np.zeros(self.count), elements.delay[self.element] * self.exposure]
-            ),
+            presence=np.append(self.opened, self.opened & (left > 0) | self.secured).astype(float),
+            delay=np.append(np.zeros(self.count), elements.delay[self.element] * self.exposure),
             built=np.tile(self.opened, 2).astype(float),
+            outage=outage,
         )
 
     def blend(self, table: Units, weights: Floats, hits: Hits) -> Units:
         """The state of a plan that takes modes in shares."""
         modes = np.flatnonzero(weights > 0)
         elements, shares = self.element[modes], weights[modes]
-        units = table.take(modes + self.count * np.isin(elements, hits))
-        capacity = np.zeros((self.size, self.periods))
-        np.add.at(capacity, elements, units.capacity * shares[:, None])
-        columns = units.presence, units.delay, units.built
-        sums = (totals(elements, column * shares, self.size) for column in columns)
-        return Units(np.arange(self.size), capacity, *sums)
+        units = table.take(modes + self.count * np.isin(elements, self.groups.struck(hits)))
+
+        def mixed(values: Floats) -> Floats:
+            if values.ndim == 1:
+                return totals(elements, values * shares, self.size)
+            sums = np.zeros((self.size, values.shape[1]))
+            np.add.at(sums, elements, values * shares[:, None])
+            return sums
+
+        columns = units.capacity, units.presence, units.delay, units.built, units.outage
+        return Units(np.arange(self.size), *map(mixed, columns))
+
+
+def _retained_fraction(level: Level) -> float:
+    usual = 1.0 if level.recovery_time is None else 0.0
+    return usual if level.retained_fraction is None else level.retained_fraction

@@ -6,7 +6,7 @@ import numpy as np
 
 from stockade.solver.core.arrays import Floats
 from stockade.solver.core.minorant import Shortfall
-from stockade.solver.core.modes import Modes
+from stockade.solver.core.modes import Modes, Units
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +27,8 @@ class Structure:
     rough_normal: bool = False
     # Its bound on attacks may find strong ones sooner than a local search.
     quick_proofs: bool = False
+    # Its bound on attacks learns from every attack that is priced.
+    learns_responses: bool = True
     # Pricing an attack takes far longer than bounding it.
     dear_attacks: bool = False
     # Its mean cost is a sum of this many closed forms. 0: it has none.
@@ -36,7 +38,10 @@ class Structure:
     # By period, the demand that all capacity must serve before any of it is lost.
     forced_demand: Floats | None = None
 
-    def shortfall(self, modes: Modes, loss: float, backup: bool = True) -> Shortfall | None:
+    def shortfall(self, modes: Modes, loss: float) -> Shortfall | None:
+        return None if self.forced_demand is None else self.shortfall_in(modes, modes.table(loss))
+
+    def shortfall_in(self, modes: Modes, table: Units) -> Shortfall | None:
         if self.forced_demand is None:
             return None
-        return Shortfall(modes, modes.table(loss, backup).capacity, self.forced_demand)
+        return Shortfall(modes, table.capacity, self.forced_demand)

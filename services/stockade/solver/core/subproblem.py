@@ -78,6 +78,14 @@ class Subproblem(ABC):
         """Quick bounds, also for a blend of modes."""
         return self.solve(state)
 
+    def response(self, state: Units) -> Solution:
+        """A way to operate in a state of many hits, of which only the upper bounds count."""
+        return self.estimate(state)
+
+    def survival(self, state: Units) -> float:
+        """For how long all demand can be met if the state's hits never end, where they can."""
+        raise NotImplementedError
+
     def attacked(self, intact: Units, hit: Units, hits: Hits) -> Solution | None:
         """The exact cost of a few hits, where it is quicker not to spell their state out."""
         return None

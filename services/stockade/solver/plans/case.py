@@ -20,7 +20,7 @@ from stockade.solver.batches.messages import (
     Variant,
 )
 from stockade.solver.batches.session import Session
-from stockade.solver.core.arrays import Floats, Hits, totals
+from stockade.solver.core.arrays import Floats, Hits
 from stockade.solver.core.ranking import beyond
 from stockade.solver.plans.records import TIE
 from stockade.solver.plans.space import PlanSpace
@@ -83,11 +83,10 @@ class Case:
     @cached_property
     def resolution(self) -> float:
         """Totals that differ by less are equal, however small they are."""
-        return (
-            _RESOLUTION
-            * self.system.ordinary_cost()
-            * (self.normal_weight + self.disruption_weight)
-        )
+        weight = self.normal_weight + self.disruption_weight
+        if not weight:
+            return _RESOLUTION / 10 * float(self.linear[self.linear > 0].min(initial=1.0))
+        return _RESOLUTION * self.system.ordinary_cost() * weight
 
     @property
     def least_total(self) -> float:
@@ -110,13 +109,12 @@ class Case:
     def hittable(self, plan: Choice, hits: Hits) -> Hits:
         """Without what the plan shields or leaves closed."""
         modes = self.modes
-        exposed = totals(
-            modes.element, modes.weights(plan.items, plan.shares) * modes.target, modes.size
-        )
-        return tuple(element for element in hits if exposed[element] > 0)
+        exposed = modes.exposed(modes.weights(plan.items, plan.shares))
+        harm = modes.groups.by_strike(exposed.astype(float))
+        return tuple(strike for strike in hits if harm[strike] > 0)
 
     def names(self, hits: Hits) -> tuple[str, ...]:
-        return tuple(self.modes.ids[element] for element in hits)
+        return tuple(map(self.modes.strike_name, hits))
 
     def normal_cost(self, plan: Choice) -> float:
         return float(self.batcher.ask([self.normal_step(plan, rough=False)])[0].upper[0])
@@ -166,6 +164,7 @@ def _with_options(problem: Problem, options: Options) -> Problem:
         protection = replace(problem.protection or Protection(), budget=options.budget)
         problem = replace(problem, protection=protection)
     if options.attacks is not None:
-        attack = (problem.threat and problem.threat.attack) or Attack()
-        problem = replace(problem, threat=Threat(attack=replace(attack, budget=options.attacks)))
+        threat = problem.threat or Threat()
+        attack = replace(threat.attack or Attack(), budget=options.attacks)
+        problem = replace(problem, threat=replace(threat, attack=attack))
     return problem

@@ -45,7 +45,9 @@ def _attempt(case: Case, spec: SearchSpec) -> tuple[Verdict, Check | None]:
         verdict = Sampler(case, spec).run()
     elif optima or not case.objective.regret:
         proof = search(case, spec, optima=optima)
-        verdict = verdict_of(case, proof, proof.evaluator.resolution)
+        # Shares are only as exact as the cuts that place them.
+        resolution = proof.evaluator.resolution or case.resolution * case.modes.continuous
+        verdict = verdict_of(case, proof, resolution)
     elif case.session.cut_short:
         verdict = Verdict(Termination.LIMIT, bound=least_possible(case))
     else:

@@ -44,13 +44,20 @@ class PartPool:
         self._most, self._added, self._adaptive = most, 0, False
         # Zero gains matter where hits must be spent, or change the shortfall.
         self._dense = self._adversary.exact or shortfall is not None
+        # A group, or an element in two modes, is not one pick. Then a cut keeps to its own attack.
+        self._own_attacks = bool(part.adversary and (modes.groups.count or modes.continuous))
         self._cuts: list[Cut] = []
         # By cut: its modes, padded with zeros that have no terms, and those modes' terms.
         self._of = np.zeros((0, 1), np.int64)
         self._intact, self._gains = np.zeros((2, 0, 1))
+        self._struck = np.zeros((0, 1), bool)
         self._constant, self._penalty = floats(), np.zeros((0, modes.periods))
 
     def add(self, cut: Cut) -> None:
+        if self._own_attacks and self._modes.attack_cost[cut.hits].sum() > padded(
+            self._adversary.budget
+        ):
+            return
         # A cut that prices only its own hits has no other attack to offer, so few are kept.
         self._adaptive |= not set(self._modes.element[cut.modes].tolist()) <= set(cut.hits.tolist())
         width = self._modes.count if self._dense else len(cut.modes)
@@ -64,6 +71,9 @@ class PartPool:
         self._of[slot, places], self._intact[slot, places] = cut.modes, cut.intact
         self._gains[slot, places[: len(cut.gains)]] = cut.gains
         self._constant[slot] = cut.constant
+        if self._own_attacks:
+            struck = self._modes.groups.struck(hits_of(cut.hits))
+            self._struck[slot] = np.isin(self._modes.element[self._of[slot]], struck)
         self._penalty[slot] = cut.penalty if cut.penalty.size else 0.0
 
     def _widen(self, width: int) -> None:
@@ -75,7 +85,7 @@ class PartPool:
             np.zeros(shape[0]),
             np.zeros((shape[0], self._modes.periods)),
         )
-        self._cuts, self._added = [], 0
+        self._cuts, self._added, self._struck = [], 0, np.zeros(shape, bool)
         for cut in kept[-shape[0] :]:
             self.add(cut)
 
@@ -92,10 +102,14 @@ class PartPool:
         exposed = (shares > 0) & modes.target[of]
         gains = self._gains[slots] * shares
         # Where cuts have their modes in the same places, most places are of no use.
-        places = (exposed if adversary.exact else exposed & (gains > 0)).any(axis=0)
+        every = adversary.exact or self._own_attacks
+        places = (exposed if every else exposed & (gains > 0)).any(axis=0)
         of, exposed, gains = of[:, places], exposed[:, places], gains[:, places]
         costs, budget = modes.attack_cost[modes.element[of]], padded(adversary.budget)
-        picks = greedy_picks(np.where(exposed, gains, -np.inf), costs, budget, adversary.exact)
+        if self._own_attacks:
+            picks = exposed & self._struck[slots][:, places]
+        else:
+            picks = greedy_picks(np.where(exposed, gains, -np.inf), costs, budget, adversary.exact)
         values += (gains * picks).sum(axis=1)
         if self._shortfall:
             capacity = self._shortfall.capacity
@@ -104,8 +118,10 @@ class PartPool:
             )
             values -= np.maximum(0.0, self._penalty[slots] * short).sum(axis=1)
         best = int(values.argmax())
-        hits = hits_of(set(modes.element[of[best, picks[best]]].tolist()))
-        return self._row(self._cuts[slots[best]], plan, hits), hits
+        cut = self._cuts[slots[best]]
+        picked = cut.hits if self._own_attacks else modes.element[of[best, picks[best]]]
+        hits = hits_of(set(picked.tolist()))
+        return self._row(cut, plan, modes.groups.struck(hits)), hits
 
     def _row(self, cut: Cut, plan: Choice, hits: Hits) -> Row:
         modes = self._modes

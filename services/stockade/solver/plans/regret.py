@@ -20,7 +20,7 @@ def optima_of(case: Case, scenarios: Scenarios) -> ScenarioOptima | None:
     setting = f"{case.variant} {alone.space.budget} {case.normal_weight} {case.disruption_weight}"
     best = ScenarioOptima.zero(len(scenarios.probability))
     for index in range(len(best.doubt)):
-        one = Scenarios(np.ones(1), scenarios.hit[index][None], scenarios.loss[index][None])
+        one = scenarios.alone(index)
         # A vast total is searched again from its own value, which brings out the cents.
         least = alone.least_total
         for turn in ("best", "finer"):

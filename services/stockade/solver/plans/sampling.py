@@ -46,7 +46,8 @@ class Sampler:
 
     def _draw(self, stream: int, count: int) -> Scenarios:
         seed = self._case.options.seed % 2**32
-        return sampled_failures(self._chances, count, np.random.default_rng([seed, stream]))
+        generator = np.random.default_rng([seed, stream])
+        return sampled_failures(self._chances, self._case.modes, count, generator)
 
     def _solve(self, stream: int, scenarios: Scenarios, given: Choice | None) -> Verdict:
         case = self._case

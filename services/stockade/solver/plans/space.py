@@ -13,6 +13,7 @@ from stockade.solver.core.modes import Modes
 from stockade.solver.core.precision import padded
 from stockade.solver.core.tuning import Tuning
 from stockade.solver.plans.row import BARRIER, Row, total
+from stockade.solver.plans.rules import rows_of_rule
 
 _MOST_EXTENSIONS = 20_000_000
 
@@ -29,10 +30,13 @@ class PlanSpace:
         self.max_count = modes.size if protection.max_count is None else protection.max_count
         self.open_count = problem.design.open_count if problem.design else None
         self.opens: Flags = modes.opened & modes.candidate[modes.element]
-        affordable = (modes.spend <= self.budget) & (self.max_count > 0) | modes.continuous
-        is_item = np.arange(modes.count) >= modes.size
-        is_item &= affordable | ~modes.protected
-        self.items = np.flatnonzero(is_item if idle is None else is_item & ~idle)
+        self.rules = {rule.id: rows_of_rule(rule, modes) for rule in problem.rules}
+        self.rule_rows = [row for rows in self.rules.values() for row in rows]
+        affordable = (modes.level_cost <= self.budget) & (self.max_count > 0)
+        is_item = (np.arange(modes.count) >= modes.size) & (affordable | ~modes.has_level)
+        # A rule may ask for a level that does nothing.
+        lean = idle is not None and not any(rule.protect for rule in problem.rules)
+        self.items = np.flatnonzero(is_item & ~idle if lean and idle is not None else is_item)
         # Among equally good plans the least key wins: less spending, fewer items, earlier ones.
         position = np.sqrt(np.arange(2, modes.count + 2) / (modes.count + 2))
         dearest = modes.spend[is_item].max(initial=0.0) or 1.0
@@ -47,10 +51,14 @@ class PlanSpace:
         modes, weights = self.modes, self.modes.weights(plan.items, plan.shares)
         return bool(
             fsum(modes.spend * weights) <= self.budget
-            and (modes.continuous or modes.protected @ weights <= self.max_count)
+            and modes.has_level @ weights <= self.max_count + 1e-9
+            and not self.broken_rules(plan)
             and totals(modes.element, weights, modes.size).max(initial=0.0) <= padded(1.0)
             and self.open_count in (None, len(self.named(plan).open))
         )
+
+    def broken_rules(self, plan: Choice) -> list[str]:
+        return [name for name, rows in self.rules.items() if any(r.at(plan) > 0 for r in rows)]
 
     def limits(self) -> list[Row]:
         """The budget and the counts, as barriers."""
@@ -59,8 +67,8 @@ class PlanSpace:
             # Shares would spend the tolerance too.
             budget = self._stated_budget if modes.continuous else self.budget
             rows.append(Row(BARRIER, -budget, modes.spend))
-        if not modes.continuous:
-            rows.append(Row(BARRIER, -self.max_count, modes.protected.astype(float)))
+        if modes.has_level.any():
+            rows.append(Row(BARRIER, -self.max_count, modes.has_level.astype(float)))
         if self.open_count is not None:
             rows += [
                 Row(BARRIER, -sign * self.open_count, np.where(self.opens, sign, 0.0))
@@ -94,16 +102,23 @@ class PlanSpace:
         modes = self.modes
         if not modes.continuous:
             return Choice(items=tuple(self.items[shares[self.items] > 0.5].tolist()))
-        weights = np.zeros(modes.count)
-        running = ~modes.candidate | (shares[: modes.size] < 0.5)
-        for item in self.items[modes.protected[self.items] & running[modes.element[self.items]]]:
+        bases = totals(modes.base, shares, modes.count) > 0.5
+        weights = bases.astype(float)
+        for item in np.flatnonzero(modes.secured & bases[modes.base] & (shares > 0)):
             most = modes.securable(modes.element[item])
             weights[item] = min(1.0, _ample(shares[item] * most) / most)
-        if (spent := fsum(modes.spend * weights)) > self.budget:
-            weights *= self._stated_budget / spent
-        secured = totals(modes.element, weights, modes.size)[modes.element]
-        weights += (1 - secured) * (self.opens & ~modes.protected & running[modes.element])
-        return choice_of({int(item): float(weights[item]) for item in np.flatnonzero(weights)})
+        on_levels = fsum(modes.level_cost * bases)
+        on_units = fsum((modes.spend - modes.level_cost) * weights)
+        if on_units and on_levels + on_units > self.budget:
+            weights[modes.secured] *= max(0.0, self._stated_budget - on_levels) / on_units
+        return self._with_bases_reduced(weights)
+
+    def _with_bases_reduced(self, weights: Floats) -> Choice:
+        """Each base has a weight of 1, from which the secured share is still to be taken."""
+        modes = self.modes
+        weights[modes.base[modes.secured]] -= weights[modes.secured]
+        items = modes.size + np.flatnonzero(weights[modes.size :] > 0)
+        return choice_of(dict(zip(items.tolist(), weights[items].tolist(), strict=True)))
 
     @cached_property
     def listed(self) -> Integers | None:
@@ -133,48 +148,58 @@ class PlanSpace:
             parent, item = np.nonzero(fits)
             plans, last = np.column_stack([plans[rich[parent]], items[item]]), element[item]
         width = found[-1].shape[1]
-        return np.concatenate(
+        plans = np.concatenate(
             [np.pad(each, ((0, 0), (0, width - each.shape[1]))) for each in found]
         )
+        for row in self.rule_rows:
+            plans = plans[row.constant + row.by_mode[plans].sum(axis=1) <= 0]
+        return plans
 
     def named(self, plan: Choice) -> Plan:
-        modes, protect, secured = self.modes, [], []
+        modes, protect, secured = self.modes, {}, []
         for item, share in zip(plan.items, plan.shares or [1.0] * len(plan.items), strict=True):
             element = modes.element[item]
-            name, level = modes.ids[element], modes.levels[modes.level[item]]
-            if modes.protected[item] and modes.continuous:
+            name, product = modes.ids[element], self._product(element)
+            if modes.secured[item]:
                 units = float(f"{share * modes.securable(element):.15g}")
-                secured.append(Secured(id=name, units=units))
-            elif modes.protected[item]:
-                protect.append(Protected(id=name, level=level.id, cost=float(modes.spend[item])))
+                secured.append(Secured(id=name, units=units, product=product))
+            if modes.has_level[item]:
+                level, cost = modes.levels[modes.level[item]], float(modes.level_cost[item])
+                protect[name] = Protected(id=name, level=level.id, cost=cost)
         opened = sorted({modes.element[item] for item in plan.items if self.opens[item]})
         return Plan(
             open=tuple(modes.ids[element] for element in opened),
-            protect=tuple(protect),
+            protect=tuple(protect.values()),
             secured=tuple(secured),
             spent=self.total(modes.spend, plan),
             fixed_cost=self.total(modes.fixed_cost, plan),
         )
 
+    def _product(self, element: int) -> str:
+        stocked = self.modes.elements.stocked
+        place = element - self.modes.size + len(stocked)
+        return stocked[place] if place >= 0 else ""
+
     def chosen(self, plan: Plan) -> Choice:
         """The plan has been validated."""
-        modes, shares = self.modes, {}
+        modes, opened = self.modes, set(plan.open)
         levels = {each.id: each.level for each in plan.protect}
-        units, opened = {each.id: each.units for each in plan.secured}, set(plan.open)
-        named = opened | levels.keys() | units.keys()
+        units = {(each.id, each.product): each.units for each in plan.secured}
+        named = opened | levels.keys() | {name for name, _ in units}
         mentioned = np.array([name in named for name in modes.ids], bool)[modes.element]
-        for item in (modes.size + np.flatnonzero(mentioned[modes.size :])).tolist():
-            element = modes.element[item]
-            name, is_asset, secured = modes.ids[element], element < modes.asset_count, 0.0
-            if is_asset and units.get(name):
-                secured = units[name] / (modes.securable(element) or np.inf)
-            if modes.protected[item]:
-                level = modes.levels[modes.level[item]]
-                shares[item] = secured or float(levels.get(name) in ("", level.id))
+        weights = np.zeros(modes.count)
+        for mode in np.flatnonzero(mentioned & modes.opened).tolist():
+            element = modes.element[mode]
+            name = modes.ids[element]
+            level = levels.get(name) if element < modes.asset_count else None
+            if modes.secured[mode]:
+                bought = units.get((name, self._product(element)), 0.0)
+                weights[mode] = weights[modes.base[mode]] * bought / modes.securable(element)
+            elif modes.has_level[mode]:
+                weights[mode] = level in ("", modes.levels[modes.level[mode]].id)
             else:
-                protected = is_asset and name in levels
-                shares[item] = (name in opened and not protected) * max(0.0, 1 - secured)
-        return choice_of({item: share for item, share in shares.items() if share})
+                weights[mode] = level is None and (name in opened or not modes.candidate[element])
+        return self._with_bases_reduced(weights)
 
     def unprotected(self, plan: Choice) -> Choice:
         return self.chosen(Plan(open=self.named(plan).open))

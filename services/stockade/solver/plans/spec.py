@@ -59,7 +59,7 @@ class Search:
         )
         if sample:
             hits = [hits_of(np.flatnonzero(row)) for row in sample.hit]
-            scenarios = pack(hits, sample.loss)
+            scenarios = pack(hits, sample.loss, sample.changed)
             question = replace(question, scenarios=scenarios, probabilities=sample.probability)
         if optima:
             question = replace(
@@ -74,14 +74,17 @@ class Search:
     def asked(cls, question: PlanQuestion, submitted: Case) -> "Search":
         problem = replace(submitted.problem, objective=question.objective)
         if question.attack:
-            problem = replace(problem, threat=Threat(attack=question.attack))
+            problem = replace(
+                problem, threat=replace(problem.threat or Threat(), attack=question.attack)
+            )
         options = replace(submitted.options, budget=question.budget, gap=question.gap)
         case, sample, optima = submitted.changed(problem, options), None, None
         if question.scenarios:
             hit = np.zeros((len(question.probabilities), case.modes.size), bool)
             for row, (hits, _) in zip(hit, unpack(question.scenarios), strict=True):
                 row[list(hits)] = True
-            sample = Scenarios(question.probabilities, hit, question.scenarios.losses)
+            given = question.scenarios
+            sample = Scenarios(question.probabilities, hit, given.losses, given.changed)
         if question.doubts.size:
             components = question.optima.reshape(-1, 3, 2)
             optima = ScenarioOptima(components, question.doubts, question.least_excess)
@@ -91,10 +94,12 @@ class Search:
 def _idle_items(case: Case, one: Scenarios) -> Flags:
     """The protections that change nothing in this scenario."""
     modes = case.modes
+    if one.changed[0] >= 0 or modes.continuous:
+        return np.zeros(modes.count, bool)
     rows = np.arange(modes.count) + modes.count * one.hit[0, modes.element]
     units, bare = modes.table(float(one.loss[0])).take(rows), np.arange(modes.size)
     opening = np.flatnonzero(modes.opened & ~modes.protected)
     bare[modes.element[opening]] = opening
-    state = np.column_stack([units.capacity, units.presence, units.delay])
+    state = np.column_stack([units.capacity, units.presence, units.delay, units.outage])
     idle: Flags = modes.protected & (state == state[bare[modes.element]]).all(axis=1)
     return idle

@@ -19,6 +19,7 @@ from stockade.solver.plans.evaluators.attack import adversaries
 from stockade.solver.plans.evaluators.choice import is_random
 from stockade.solver.plans.evaluators.scenarios import ScenarioEvaluator
 from stockade.solver.plans.records import Record
+from stockade.solver.plans.rules import clashing
 from stockade.solver.plans.verdict import ROUNDING_REASON, Verdict, candidate_of
 
 _MOST_NAMED = 12
@@ -117,7 +118,11 @@ def _chances(case: Case, record: Record) -> tuple[DescribeStep | None, tuple[Dis
         probe.absorb(case.batcher.ask(probe.steps))
     index = first_largest(record.totals)
     hits_of_worst = case.hittable(plan, hits_of(np.flatnonzero(scenarios.hit[index])))
-    worst = DescribeStep(finding=Finding(hits=hits_of_worst), loss=float(scenarios.loss[index]))
+    worst = DescribeStep(
+        finding=Finding(hits=hits_of_worst),
+        loss=float(scenarios.loss[index]),
+        changed=index if scenarios.changed[index] >= 0 else None,
+    )
     return worst, tuple(
         Disruption(id=each.id, failed=each.failed, probability=each.probability, total=total)
         for each, total in zip(
@@ -131,6 +136,19 @@ def _reason(case: Case, verdict: Verdict, failed: tuple[str, ...]) -> str:
         return case.session.stop_reason or verdict.reason or ROUNDING_REASON
     if verdict.termination != Termination.INFEASIBLE:
         return case.session.stop_reason if verdict.estimate else ""
+    space = case.space
+    if space.rules and not verdict.given:
+        rules = clashing(space.rules, space.limits(), case.modes, space.items, lambda: None)
+        if rules:
+            within = "within the budget and the counts " * bool(
+                case.problem.protection or space.open_count
+            )
+            together = (
+                f"s {', '.join(rules[:-1])} and {rules[-1]} together"
+                if rules[1:]
+                else f" {rules[0]}"
+            )
+            return f"no plan {within}obeys the rule{together}"
     names = ", ".join(failed[:_MOST_NAMED]) + ", …" * (len(failed) > _MOST_NAMED)
     cause = f"when {names} {'is' if len(failed) == 1 else 'are'} hit" if failed else "with no hit"
     example = f": the plan shown fails {cause}" if verdict.records else ""

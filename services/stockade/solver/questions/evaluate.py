@@ -46,7 +46,7 @@ def _under_disruption(case: Case, plan: Choice, question: Evaluate) -> Result:
     case = case.changed(
         replace(case.problem, objective=replace(case.objective, regret=None, expected=None))
     )
-    named = hits_of({case.modes.ids.index(name) for name in question.failed})
+    named = hits_of({case.modes.strike_named[name] for name in question.failed})
     hits = case.hittable(plan, named)
     loss = case.attack.capacity_loss if case.attack else None
     step = DescribeStep(

@@ -48,7 +48,7 @@ def _rounded(value: float) -> float:
 def _criticality(
     case: Case, plan: Choice, adversary: Adversary, normal: float
 ) -> tuple[Criticality, ...]:
-    targets = case.hittable(plan, tuple(range(case.modes.size)))
+    targets = case.hittable(plan, tuple(range(len(case.modes.attack_cost))))
     singles: list[Hits] = [(), *((target,) for target in targets)]
     size = case.tuning.disruptions_per_step
     chunks = (singles[start : start + size] for start in range(0, len(singles), size))
@@ -57,7 +57,7 @@ def _criticality(
     intact, *totals = (case.total(plan, normal, cost) for cost in costs)
     return tuple(
         Criticality(
-            id=case.modes.ids[target],
+            id=case.modes.strike_name(target),
             total=case.flow_sign * total,
             harm=0.0 if _rounded(total) == _rounded(intact) else total - intact,
         )

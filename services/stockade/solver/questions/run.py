@@ -16,7 +16,9 @@ from stockade.solver.questions.evaluate import compare, evaluate
 from stockade.solver.questions.rank import rank
 from stockade.solver.questions.setting import setting_of
 from stockade.solver.questions.solve import solve
+from stockade.solver.questions.stress import stress
 from stockade.solver.questions.sweep import case_at, sweep
+from stockade.solver.questions.target import least_spend
 from stockade.solver.questions.warnings import about_problem
 from stockade.solver.systems.base import System
 
@@ -44,7 +46,9 @@ def run(
     return replace(
         result,
         name=request.problem.name,
-        setting=setting_of(case, question, bool(request.evaluate and request.evaluate.failed)),
+        setting=setting_of(
+            case, question, bool(request.stress or (request.evaluate and request.evaluate.failed))
+        ),
         warnings=(*about_problem(case), *session.warnings, *result.warnings),
         stats=session.stats(),
     )
@@ -59,6 +63,10 @@ def _answer(case: Case, request: Request) -> tuple[Question, Result]:
         return Question.RANK, rank(case, request.rank)
     if request.compare:
         return Question.COMPARE, compare(case, request.compare)
+    if request.stress:
+        return Question.STRESS, stress(case, request.stress)
+    if request.options.target is not None:
+        return Question.SOLVE, least_spend(case, request.options.target)
     if request.options.method == Method.ENUMERATE:
         return Question.SOLVE, enumerate_plans(case)
     return Question.SOLVE, solve(case)

@@ -6,28 +6,31 @@ import numpy as np
 
 from stockade.model.problem import Problem
 from stockade.model.result import Criterion, Question, Setting
-from stockade.model.threat import Attack
+from stockade.model.threat import Attack, disrupts
 from stockade.solver.core.words import figure
 from stockade.solver.plans.case import Case
 
 
 def setting_of(case: Case, question: Question, given_disruption: bool) -> Setting:
     problem, system = case.problem, case.system.description()
+    target = case.options.target
     threat = () if given_disruption else _threat(case)
     return Setting(
         question=question,
         measure=system.measure,
         criterion=Criterion.GIVEN_DISRUPTION if given_disruption else _criterion(case),
-        budget=problem.protection.budget if problem.protection else None,
+        budget=problem.protection.budget if problem.protection and target is None else None,
         assumptions=(*threat, *_objective(case), *_limits(problem), *system.assumptions),
         places=system.places,
         links=system.links,
+        horizon=system.horizon,
+        target=target,
     )
 
 
 def _criterion(case: Case) -> Criterion:
     objective = case.objective
-    if not case.problem.threat:
+    if not disrupts(case.problem.threat):
         return Criterion.NO_THREAT
     if case.attack:
         return Criterion.WORST_ATTACK
@@ -40,7 +43,10 @@ def _criterion(case: Case) -> Criterion:
 
 def _threat(case: Case) -> Iterator[str]:
     threat = case.problem.threat
-    if not threat:
+    if threat and threat.groups and (threat.attack or threat.random):
+        how = "Only they are struck" if threat.groups_only else "Each can be struck like an asset"
+        yield f"The members of a group fail together. {how}."
+    if not (threat and disrupts(threat)):
         yield "Nothing is disrupted."
     elif threat.attack:
         yield from _attack(threat.attack, bool((case.modes.attack_cost != 1).any()))
@@ -83,6 +89,8 @@ def _objective(case: Case) -> Iterator[str]:
 
 
 def _limits(problem: Problem) -> Iterator[str]:
+    if problem.rules:
+        yield f"Plans obey the rules {', '.join(rule.id for rule in problem.rules)}."
     if problem.design and problem.design.open_count is not None:
         yield f"Exactly {problem.design.open_count} of the candidates open."
     if problem.protection and problem.protection.max_count is not None:

@@ -31,6 +31,8 @@ def about_given_plan(case: Case, plan: Choice) -> Iterator[str]:
         yield f"The given plan spends {figure(named.spent)}, which is over the budget of {budget}."
     if len(named.protect) > space.max_count:
         yield f"The given plan protects {len(named.protect)}, over `max_count` {space.max_count}."
+    for rule in space.broken_rules(plan):
+        yield f"The given plan breaks the rule {rule}."
     if space.open_count not in (None, len(named.open)):
         yield f"The given plan opens {len(named.open)}, but `open_count` is {space.open_count}."
 

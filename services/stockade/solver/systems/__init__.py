@@ -2,6 +2,7 @@
 
 from stockade.model.problem import Problem
 from stockade.solver.systems.base import System
+from stockade.solver.systems.chain.system import ChainSystem
 from stockade.solver.systems.network.system import NetworkSystem
 from stockade.solver.systems.supply.system import SupplySystem
 
@@ -9,6 +10,7 @@ from stockade.solver.systems.supply.system import SupplySystem
 _SYSTEMS: dict[str, type[System]] = {
     "supply": SupplySystem,
     "network": NetworkSystem,
+    "chain": ChainSystem,
 }
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from stockade.model.problem import Problem, Protection
 from stockade.model.result import Link, Measure, Place
 from stockade.model.supply import Congestion
+from stockade.model.threat import Threat
 from stockade.solver.attacks.bound import AttackBound
 from stockade.solver.attacks.covering_bound import CoveringBound
 from stockade.solver.attacks.interdiction import Interdiction
@@ -32,6 +33,7 @@ class Description:
     places: tuple[Place, ...]
     links: tuple[Link, ...] = ()
     assumptions: tuple[str, ...] = ()
+    horizon: float | None = None
 
 
 class System(ABC):
@@ -39,7 +41,11 @@ class System(ABC):
         """`like` has the same elements and levels, and lends what it has built."""
         self.problem, self._like = problem, like
         self.modes: Modes = (
-            like.modes if like else Modes(self.elements(), problem.protection or Protection())
+            like.modes
+            if like
+            else Modes(
+                self.elements(), problem.protection or Protection(), problem.threat or Threat()
+            )
         )
 
     @abstractmethod
@@ -56,6 +62,10 @@ class System(ABC):
     @abstractmethod
     def subproblem(self, normal: bool, tangents: int, context: WorkerContext) -> Subproblem:
         """A new model, with no memory of earlier solves, of normal or of disrupted operation."""
+
+    @abstractmethod
+    def with_demand(self, factor: Callable[[str], float]) -> "System":
+        """The same elements, with the demand of each id multiplied."""
 
     @abstractmethod
     def description(self) -> Description: ...

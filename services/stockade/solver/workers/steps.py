@@ -64,20 +64,23 @@ class Pricer:
         return self._price(step.plan, step.price or PriceStep())
 
     def _price(self, plan: Choice, step: PriceStep) -> StepAnswer:
-        models, modes = self._models, self._modes
-        subproblem = models.normal if step.normal else models.disrupted
-        bounds, splits, cuts = [], [], []
+        modes, changed = self._modes, step.disruptions.changed.tolist()
+        bounds, splits, cuts, survival = [], [], [], []
         for index, (hits, loss) in enumerate(unpack(step.disruptions)):
-            table = modes.table(loss, backup=not step.normal)
+            scenario = changed[index] if changed else None
+            models, table = self._models.under(scenario, loss, backup=not step.normal)
+            subproblem = models.normal if step.normal else models.disrupted
             state = models.state(table, plan, hits)
             solution = subproblem.estimate(state) if step.rough else subproblem.solve(state)
             plain = solution.lower, solution.upper, 0.0
             bounds.append(_in_two_parts(solution, step.rough) if step.want_remainders else plain)
             if step.want_split:
                 splits.append(solution.split())
+            if step.want_survival:
+                survival.append(subproblem.survival(state))
             if step.want_cuts:
                 minorants = solution.minorants(table)
-                if shortfall := models.system.structure.shortfall(modes, loss, not step.normal):
+                if shortfall := models.system.structure.shortfall_in(modes, table):
                     rows = modes.rows(modes.of_plan(plan.items), hits)
                     minorants = [shortfall.separable(each, rows) for each in minorants]
                 cuts += [each.packed(modes, part=index) for each in minorants]
@@ -90,6 +93,7 @@ class Pricer:
             transport_costs=transport,
             lost_sales_costs=lost,
             cuts=tuple(cuts),
+            survival=floats(survival),
         )
 
     def _mean(self, plan: Choice, step: MeanStep) -> StepAnswer:
@@ -128,9 +132,8 @@ class Pricer:
         return [(odds, down(hit.astype(float), loss)) for odds, hit, loss in cases]
 
     def _describe(self, plan: Choice, step: DescribeStep) -> StepAnswer:
-        models, hits = self._models, step.finding.hits
-        table = self._modes.table(step.loss, backup=not step.normal)
-        subproblem = models.fresh(step.normal)
+        models, table = self._models.under(step.changed, step.loss, backup=not step.normal)
+        subproblem, hits = models.fresh(step.normal), step.finding.hits
         if step.adversary:
             search = models.attack_search(
                 subproblem, plan, step.adversary, 1, Cache(models.context, 0)
@@ -147,7 +150,7 @@ class Pricer:
         else:
             # Meeting a cost that is already proved is far quicker than proving it again.
             solution = self._solve_afresh(subproblem, state, step)
-        failed = tuple(self._modes.ids[element] for element in hits)
+        failed = tuple(map(self._modes.strike_name, hits))
         return StepAnswer(
             lower=floats([solution.lower]),
             upper=floats([solution.upper]),
@@ -156,8 +159,9 @@ class Pricer:
 
     def _solve_afresh(self, subproblem: Subproblem, state: Units, step: DescribeStep) -> Solution:
         """The worst case is often normal operation, whose answer a new model would only repeat."""
-        columns = state.capacity, state.presence, state.delay, state.built
-        key = step.normal and self._models.system.normal_differs, *(c.tobytes() for c in columns)
+        columns = state.capacity, state.presence, state.delay, state.built, state.outage
+        model = step.normal and self._models.system.normal_differs, step.changed
+        key = model, *(each.tobytes() for each in columns)
         if self._latest and self._latest[0] == key:
             return self._latest[1]
         solution = subproblem.solve(state, floor=beyond(step.finding.lower, 1e-10))

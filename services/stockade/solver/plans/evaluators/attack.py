@@ -27,6 +27,7 @@ from stockade.solver.batches.messages import (
     Step,
     StepAnswer,
 )
+from stockade.solver.core.arrays import hits_of, integers
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.knapsack import most_that_fit
 from stockade.solver.core.minorant import linear_cut, unpacked
@@ -123,7 +124,8 @@ class AttackEvaluator(Evaluator):
         return min((ceiling - rest) / weight if isfinite(rest) else inf, case.lost_path)
 
     def probe(self, record: Record, hints: Hints) -> Probe:
-        if record.plan.shares:
+        plan, modes = record.plan, self._case.modes
+        if plan.shares and not modes.is_plan(modes.weights(plan.items, plan.shares)):
             return self._blended(record.plan, hints)
         case, progress = self._case, self._progress_of(record)
         known = [hints.known.get(part, (-inf, ())) for part in range(len(self.parts))]
@@ -160,7 +162,8 @@ class AttackEvaluator(Evaluator):
         def absorb(answers: list[StepAnswer]) -> Cuts:
             cuts: list[Cut | RowBlock] = []
             for part, answer in enumerate(answers):
-                cuts += [replace(cut, part=part) for cut in answer.cuts]
+                hits = integers(hints.known.get(part, (-inf, ()))[1])
+                cuts += [replace(cut, part=part, hits=hits) for cut in answer.cuts]
                 if answer.rows:
                     cuts.append(answer.rows.of_part(part, self.parts[part].weight))
             return cuts
@@ -263,7 +266,6 @@ class AttackEvaluator(Evaluator):
         """No allowed plan lets this cut's attack take the path."""
         modes = self._case.modes
         minorant = unpacked(cut, modes)
-        terms = minorant.terms[
-            np.arange(modes.count) + modes.count * np.isin(modes.element, cut.hits)
-        ]
+        hit = np.isin(modes.element, modes.groups.struck(hits_of(cut.hits)))
+        terms = minorant.terms[np.arange(modes.count) + modes.count * hit]
         return linear_cut(modes, minorant.constant - self._case.lost_path, terms, BARRIER)

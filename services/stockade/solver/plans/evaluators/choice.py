@@ -5,8 +5,14 @@ from math import inf
 import numpy as np
 
 from stockade.model.errors import InvalidInputError, Violation
-from stockade.solver.core.arrays import Floats
-from stockade.solver.core.failures import Scenarios, all_failures, failure_chances, listed_scenarios
+from stockade.model.threat import scenarios_in
+from stockade.solver.core.failures import (
+    Scenarios,
+    all_failures,
+    failure_chances,
+    has_changes,
+    listed_scenarios,
+)
 from stockade.solver.core.knapsack import most_that_fit
 from stockade.solver.core.precision import padded
 from stockade.solver.plans.case import Case
@@ -31,6 +37,9 @@ def has_closed_form(case: Case) -> bool:
     objective = case.objective
     if case.attack or objective.worst_case or objective.regret or objective.cvar:
         return False
+    linked = is_random(case) and case.modes.groups.count
+    if linked or any(map(has_changes, scenarios_in(case.problem.threat))):
+        return False
     capped = objective.expected and objective.expected.cost_cap is not None
     return (is_random(case) or not capped) and case.structure.closed_form_parts > 0
 
@@ -42,11 +51,11 @@ def scenarios_of(case: Case) -> Scenarios | None:
         return listed_scenarios(problem, case.modes)
     chances = failure_chances(problem, case.modes)
     if objective.worst_case and case.structure.monotone:
-        return _worst_failures(chances)
+        return _worst_failures(case)
     unsure = np.count_nonzero((chances > 0) & (chances < 1))
     most = _MOST_REGRET_FAILURES if objective.regret else MOST_LISTED_FAILURES
     if unsure <= most:
-        return all_failures(chances)
+        return all_failures(chances, case.modes)
     capped = objective.expected and objective.expected.cost_cap is not None
     if objective.regret or objective.worst_case or (capped and not case.structure.monotone):
         message = (
@@ -63,8 +72,9 @@ def is_sampled(case: Case) -> bool:
     return case.options.samples is not None or not (has_closed_form(case) or scenarios_of(case))
 
 
-def _worst_failures(chances: Floats) -> Scenarios:
-    return Scenarios(np.ones(1), chances[None] > 0, np.ones(1))
+def _worst_failures(case: Case) -> Scenarios:
+    possible = failure_chances(case.problem, case.modes)[None] > 0
+    return Scenarios.of(np.ones(1), case.modes.groups.spread(possible))
 
 
 def evaluator_of(
@@ -89,7 +99,7 @@ def _guarded(case: Case, evaluator: Evaluator) -> Evaluator:
         case.lost_path == inf and (not expected or expected.cost_cap is None)
     ):
         return evaluator
-    worst = _worst_failures(failure_chances(case.problem, case.modes))
+    worst = _worst_failures(case)
     return Guarded(evaluator, ScenarioEvaluator(case, worst, False))
 
 
@@ -98,7 +108,7 @@ def _check_unsure_hits(case: Case) -> None:
     if attack is None or attack.success_probability in (None, 0, 1):
         return
     budget = max([attack.budget, *(size.budget for size in attack.sizes)])
-    costs = modes.attack_cost[np.unique(modes.element[modes.target])]
+    costs = modes.attack_cost[modes.groups.open_to_strikes(modes.exposed(np.ones(modes.count)))]
     if (hits := most_that_fit(costs, padded(budget))) > _MOST_UNSURE_HITS:
         message = (
             f"every outcome of an attack's hits is priced, which is done for up to "

@@ -87,21 +87,21 @@ class ScenarioEvaluator(Evaluator):
         case, scenarios, plan = self._case, self._scenarios, record.plan
         modes = case.modes
         weights = modes.weights(plan.items, plan.shares)
-        hit = scenarios.hit & (totals(modes.element, weights * modes.target, modes.size) > 0)
-        first, kind = _distinct(hit, scenarios.loss)
+        hit = scenarios.hit & modes.exposed(weights)
+        first, kind = _distinct(hit, scenarios.loss + 2 * (scenarios.changed + 1))
         priced = np.arange(len(first))
-        if len(first) > 2 * most and np.ptp(scenarios.loss) == 0:
+        if len(first) > 2 * most and np.ptp(scenarios.loss) == 0 and scenarios.changed.max() < 0:
             likelihood = totals(kind, scenarios.probability, len(first))
             likelihood[hit[first].sum(axis=1).argmax()] = np.inf
             priced = np.sort(np.argsort(-likelihood, kind="stable")[:most])
         self._priced[record] = most
-        steps, fine = [], bool(self._optima) and (modes.continuous or not plan.shares)
+        steps, fine = [], bool(self._optima) and modes.is_plan(weights)
         size = min(case.tuning.disruptions_per_step, -(-len(priced) // case.batcher.slots))
         for start in range(0, len(priced), size):
             chunk = first[priced[start : start + size]]
             hits = [hits_of(np.flatnonzero(hit[scenario])) for scenario in chunk]
             price = PriceStep(
-                disruptions=pack(hits, scenarios.loss[chunk]),
+                disruptions=pack(hits, scenarios.loss[chunk], scenarios.changed[chunk]),
                 rough=rough,
                 want_cuts=True,
                 want_remainders=fine,
@@ -148,9 +148,9 @@ class ScenarioEvaluator(Evaluator):
         return np.where(lower < np.inf, least, np.inf), np.where(upper < np.inf, most, np.inf)
 
 
-def _distinct(hit: Flags, loss: Floats) -> tuple[Integers, Integers]:
+def _distinct(hit: Flags, label: Floats) -> tuple[Integers, Integers]:
     """The first scenario of each kind, and each scenario's kind."""
-    as_bytes = np.column_stack([np.packbits(hit, axis=1), loss[:, None].view(np.uint8)])
+    as_bytes = np.column_stack([np.packbits(hit, axis=1), label[:, None].view(np.uint8)])
     # One opaque value for each row, which sorts far faster than rows do.
     keys = np.ascontiguousarray(as_bytes).view(f"V{as_bytes.shape[1]}").ravel()
     _, first, kind = np.unique(keys, return_index=True, return_inverse=True)

@@ -37,7 +37,7 @@ class Pricing(Protocol):
 
 class Tree(ABC):
     by_part = False
-    # Its nodes are dear beside the proof of a plan.
+    # Its nodes are dear beside the proof of a plan, from the start.
     wants_proofs = False
     # The tree is searched for plans that are better by each of these shares in turn.
     margins: tuple[float, ...] = (0.0,)

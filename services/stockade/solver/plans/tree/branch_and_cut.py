@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from stockade.solver.batches.messages import Choice, PlanSubtree
-from stockade.solver.core.arrays import Flags, Floats, floats
+from stockade.solver.core.arrays import Flags, Floats, floats, totals
 from stockade.solver.core.highs import StopCheck
 from stockade.solver.core.precision import ROUNDING
 from stockade.solver.core.ranking import beyond
@@ -45,10 +45,11 @@ class BranchAndCut(Tree):
             space, evaluator.linear, len(evaluator.parts), evaluator.floor, check_stop
         )
         self._least_scale, self._floor = evaluator.least_scale, evaluator.floor
-        self._blends = evaluator.blends and bool(modes.candidate.any() or not modes.continuous)
         is_default = np.arange(modes.count) < modes.size
         self._root = is_default | np.isin(np.arange(modes.count), space.items)
-        self._branchable = is_default & ~modes.opened if modes.continuous else self._root
+        whole = (~modes.opened | modes.has_level & ~modes.secured) if modes.continuous else True
+        self._branchable = self._root & whole
+        self._blends = evaluator.blends and bool(self._branchable.any())
         self._pseudocosts, self._neighbours = Pseudocosts(modes), Neighbours(space)
         self._made_by: WeakKeyDictionary[PlanSubtree, Branch] = WeakKeyDictionary()
         # A far cheaper candidate would make up any count, and prove nothing.
@@ -113,8 +114,10 @@ class BranchAndCut(Tree):
         ):
             return []
         if not self._has_rows and not pricing.has_seen(first := space.widest()):
-            pricing.look(first, -inf)
-            return [node]
+            if space.allows(first):
+                pricing.look(first, -inf)
+                return [node]
+            pricing.separate(first)
         self._aim_at(goal)
         allowed = self._root.copy()
         allowed[node.barred] = False
@@ -184,7 +187,12 @@ class BranchAndCut(Tree):
         items = self._space.items[shares[self._space.items] > 1e-9]
         return choice_of(dict(zip(items.tolist(), shares[items].tolist(), strict=True)))
 
+    def _by_base(self, shares: Floats) -> Floats:
+        """Only what is opened, and which level is taken, must be whole."""
+        return totals(self._space.modes.base, shares, len(shares))
+
     def _doubts(self, shares: Floats, whole: float = _WHOLE) -> Flags:
+        shares = self._by_base(shares)
         doubts: Flags = (np.minimum(shares, 1 - shares) > whole) & self._branchable
         return doubts
 
@@ -215,6 +223,7 @@ class BranchAndCut(Tree):
             below = self._child(replace(node, most_open=floor(opened)), allowed)
             above = self._child(replace(node, least_open=floor(opened) + 1), allowed)
             return [above, below]
+        shares = self._by_base(shares)
         mode = self._pseudocosts.best(shares, doubts)
         return self._split_on(node, allowed, mode, float(shares[mode]))
 
@@ -226,7 +235,7 @@ class BranchAndCut(Tree):
         self, node: PlanSubtree, allowed: Flags, mode: int, share: float
     ) -> list[PlanSubtree]:
         element, children = self._space.modes.element, []
-        is_mode = np.arange(len(element)) == mode
+        is_mode = self._space.modes.base == mode
         without, only = ~is_mode, is_mode | (element != element[mode])
         for taken, kept, moved in ((True, only, 1 - share), (False, without, share)):
             children.append(self._child(node, allowed & kept))
@@ -309,7 +318,7 @@ class BranchAndCut(Tree):
     ) -> list[PlanSubtree]:
         """Where the LP is of no help, the tree still ends at single plans."""
         modes = self._space.modes
-        choices = np.bincount(modes.element, allowed)[modes.element]
+        choices = np.bincount(modes.element, allowed & ~modes.secured)[modes.element]
         if (free := np.flatnonzero(allowed & self._branchable & (choices > 1))).size:
             return self._split_on(node, allowed, int(free[preference[free].argmax()]), 0.5)
         if modes.continuous:

@@ -41,6 +41,8 @@ class Covering(Tree):
         self._rows = Rows(space.modes.count, _MOST_ROWS)
         self._barriers = Rows(space.modes.count, _MOST_ROWS)
         self._new: list[RowBlock] = []
+        for row in space.rule_rows:
+            self._barriers.add(-row.constant, -row.by_mode)
 
     def add(self, rows: Row | RowBlock) -> None:
         for row in [rows] if isinstance(rows, Row) else rows_of(rows, self._space.modes):

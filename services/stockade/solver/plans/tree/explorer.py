@@ -22,7 +22,8 @@ from stockade.solver.plans.tree.base import Tree
 
 # A subtree that is still in one piece stays with its warm LP for this many time slices.
 _SLICES_IF_WHOLE = 4
-_IMPROVING_SHARE = 0.3
+# Shares of the time in the tree.
+_IMPROVING_SHARE, _PROVING_SHARE = 0.3, 0.5
 _MOST_RECORDS, _MOST_MARKS = 20_000, 1_000_000
 _RETURNED_CUT_ENTRIES = 5_000
 
@@ -40,7 +41,7 @@ class Explorer:
         self._recalled: tuple[Choice | None, Known] = None, {}
         self._step, self._standings = PlanStep(), search.standings()
         self._settled, self._primed = inf, False
-        self.look_seconds = self._improving_credit = 0.0
+        self.look_seconds = self._improving_credit = self._proving_credit = 0.0
 
     def answer(self, step: PlanStep, seconds: float) -> StepAnswer:
         self._begin(step)
@@ -79,6 +80,7 @@ class Explorer:
         self._case.session.nodes += 1
         node = stack.pop()
         stack += reversed(self._tree.split(node, self))
+        self._proving_credit += _PROVING_SHARE * (time.monotonic() - began)
         if node.least_key is None:
             self._improving_credit += _IMPROVING_SHARE * (time.monotonic() - began)
         while stack and self._improving_credit > 0:
@@ -125,7 +127,18 @@ class Explorer:
         return self._standings.goal.lowered(self._step.margin)
 
     def has_seen(self, plan: Choice) -> bool:
+        if plan not in self._standings.records and (record := self._kept(plan)):
+            self._enter(record)
         return plan in self._standings.records
+
+    def _kept(self, plan: Choice) -> Record | None:
+        """A look ends early once the plan is of no interest, so it may not serve a higher goal."""
+        record = self._records.get(plan)
+        return (
+            record
+            if record and (record.proved or record.lower >= self._standings.goal.loose)
+            else None
+        )
 
     def recall(self, plan: Choice, bound: float) -> bool:
         raised, known = self._bounds.consult(plan, bound)
@@ -133,19 +146,23 @@ class Explorer:
         return raised
 
     def look(self, plan: Choice, bound: float) -> None:
-        record = self._records.get(plan)
-        # A look ends early once the plan is of no interest, so it may not serve a higher goal.
-        if record is None or not (record.proved or record.lower >= self._standings.goal.loose):
+        if (record := self._kept(plan)) is None:
             if len(self._records) > _MOST_RECORDS:
                 self._records.clear()
             record = Record(plan, claim=bound)
             self._price(record, self._standings.goal.loose, self._step.deep)
-            if self._tree.wants_proofs and not self._case.structure.integer_recourse:
-                # A best plan that turns out worse later would cost a new search of the tree.
-                self._try_to_prove(record, self._case.tuning.proving_seconds)
+            if not self._case.structure.integer_recourse:
+                self._prove_if_it_leads(record)
             self._records[plan] = record
         self._enter(record)
         self._standings.watch_noise(record, bound)
+
+    def _prove_if_it_leads(self, record: Record) -> None:
+        """A best plan that turns out worse later would cost a new search of the tree."""
+        began, least = time.monotonic(), self._case.tuning.proving_seconds * self._tree.wants_proofs
+        if (seconds := max(least, self._proving_credit)) > 0:
+            self._try_to_prove(record, seconds)
+        self._proving_credit -= (1 + _PROVING_SHARE) * (time.monotonic() - began)
 
     def _try_to_prove(self, record: Record, seconds: float) -> None:
         ceiling = self._standings.goal.loose

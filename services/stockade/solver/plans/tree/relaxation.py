@@ -29,7 +29,7 @@ from stockade.solver.plans.space import PlanSpace
 # What the best plan's objective is scaled to, and how many times that an entry may be.
 _SCALED = 2.0**10
 _WHOLE_RANGE, _BLEND_RANGE = 2.0**8, 2.0**18
-_VIOLATED = 1e-7
+_VIOLATED, _ON_THE_LIMIT = 1e-7, 1e-12
 _NEW_ROWS = 40
 _IDLE_SOLVES = 30
 _MOST_ROWS, _MOST_ENTRIES = 20_000, 1 << 18
@@ -67,7 +67,7 @@ class Relaxation:
         self._opens = space.opens[self._items].astype(float)
         # The constant and then the slopes, by row: as given, and as the LP takes them.
         self._given = self._tamed = np.zeros((0, 1 + len(space.items)))
-        for row in space.limits():
+        for row in (*space.limits(), *space.rule_rows):
             self.add(row)
         self._limits = self.count
 
@@ -115,7 +115,13 @@ class Relaxation:
         """
         point, part = np.append(1.0, weights[self._items]), self._part[: self.count]
         values, slopes = self._given[: self.count] @ point, np.zeros(len(weights))
-        if (barring := np.flatnonzero((part == BARRIER) & (values > 0))).size:
+        # Shares land on a limit, and rounding puts them a hair to either side.
+        room = (
+            _ON_THE_LIMIT * np.abs(self._given[: self.count, 0])
+            if self._space.modes.continuous
+            else 0
+        )
+        if (barring := np.flatnonzero((part == BARRIER) & (values > room))).size:
             slopes[self._items] = self._given[barring[0], 1:]
             return np.inf, slopes
         rows = np.flatnonzero((part != BARRIER) & (values > self._floor))

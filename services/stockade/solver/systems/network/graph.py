@@ -45,8 +45,12 @@ class Graph:
         node_link = exits - len(nodes) + len(arcs)
         assets = np.append(node_link[at_risk], np.arange(len(arcs) * network.arcs_at_risk))
         self.asset_count = len(assets)
-        self.link = np.append(assets, node_link[candidate & ~at_risk])
-        self.candidate = np.isin(self.link, node_link[candidate])
+        built = np.flatnonzero(
+            ~np.isnan(given(column(arcs if designed else (), "fixed_cost"), np.nan))
+        )
+        others = node_link[candidate & ~at_risk], built[: 0 if network.arcs_at_risk else None]
+        self.link = np.concatenate([assets, *others])
+        self.candidate = np.isin(self.link, np.append(node_link[candidate], built))
 
     def by_link(self, field: str, default: float) -> Floats:
         """With the default where a link leaves the field out, or its kind has none."""

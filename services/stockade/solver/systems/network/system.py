@@ -1,11 +1,15 @@
 """A network as a system: its elements, and the engine for each goal."""
 
+from collections.abc import Callable
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from stockade.model.assets import candidates_of, ids_of
+from stockade.model.assets import candidates_of, id_of, ids_of
 from stockade.model.network import Network
+from stockade.model.threat import largest_demand_factor
 from stockade.solver.attacks.bound import AttackBound
 from stockade.solver.attacks.covering_bound import CoveringBound
 from stockade.solver.attacks.interdiction import Interdiction
@@ -45,6 +49,7 @@ class NetworkSystem(System):
 
         delay, loss = graph.delay[graph.link], by_element("capacity_loss", np.nan)
         volume = volume_of(network, self.problem.protection)
+        volume *= largest_demand_factor(self.problem.threat)
         return Elements(
             ids=tuple(ids[graph.link].tolist()),
             asset_count=graph.asset_count,
@@ -74,11 +79,22 @@ class NetworkSystem(System):
             return Structure(cut_off=4 * longest or 1.0, blends=False, quick_proofs=True)
         return Structure(most_cost=cost_of_serving_nobody(network))
 
+    def with_demand(self, factor: Callable[[str], float]) -> System:
+        network = self._network
+        nodes = tuple(replace(n, demand=n.demand * factor(n.id)) for n in network.nodes)
+        trips = tuple(replace(c, demand=c.demand * factor(c.id)) for c in network.commodities)
+        problem = replace(self.problem, network=replace(network, nodes=nodes, commodities=trips))
+        scaled = NetworkSystem(problem, self)
+        # A node whose demand falls to 0 must not become an asset.
+        scaled._graph = copy(self._graph)
+        scaled._graph.network = scaled._network
+        return scaled
+
     def ordinary_cost(self) -> float:
         return ordinary_cost(self._graph, self.modes.volume)
 
     def description(self) -> Description:
-        return describe(self._network, {each.id for each in candidates_of(self.problem)})
+        return describe(self._network, set(map(id_of, candidates_of(self.problem))))
 
     def attack_bound(self, interdiction: Interdiction) -> AttackBound:
         sure = interdiction.adversary.success_probability == 1

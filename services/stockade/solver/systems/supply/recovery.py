@@ -89,7 +89,8 @@ class Redesigning(Subproblem):
         capacity = totals(place[moved], self.capacity[moved], count)
         used = np.isin(np.arange(count), place).astype(float)
         cost = self.move_cost[moved, place[moved]].sum() + self.fixed_cost @ used
-        return Units(np.arange(count), capacity[:, None], used, 0 * used, used), float(cost)
+        columns = capacity[:, None], used, 0 * used, used, np.zeros((count, 0))
+        return Units(np.arange(count), *columns), float(cost)
 
     def terms_of(self, place: Integers) -> Floats:
         moved = np.flatnonzero(place != NOWHERE)

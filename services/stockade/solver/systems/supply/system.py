@@ -1,12 +1,13 @@
 """Facilities and customers as a system: its elements, and the fastest engines that are exact."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from stockade.model.supply import Congestion, Supply
+from stockade.model.threat import capacity_losses
 from stockade.solver.attacks.bound import AttackBound
 from stockade.solver.attacks.interdiction import Interdiction
 from stockade.solver.core.arrays import Floats, Integers
@@ -74,9 +75,10 @@ class SupplySystem(System):
             blends=not forced,
             integer_recourse=recovers or whole,
             rough_normal=whole,
+            learns_responses=recovers or whole,
             dear_attacks=not self._uncapacitated,
             closed_form_parts=len(supply.customers) * self._uncapacitated,
-            policies=self._uncapacitated and not self.modes.continuous,
+            policies=self._uncapacitated and not self.modes.groups.count,
             most_cost=np.inf if forced or recovers else self._cost_of_serving_nobody,
             forced_demand=self._total_demand if forced else None,
         )
@@ -91,10 +93,7 @@ class SupplySystem(System):
         threat = self.problem.threat
         if self._congested or self.problem.recovery or self._supply.serve_before_losing:
             return False
-        losses = [threat.attack.capacity_loss] if threat and threat.attack else []
-        if threat and threat.scenario_set:
-            losses = [scenario.capacity_loss for scenario in threat.scenario_set.scenarios]
-        conditions = {(1.0, False)} | {(1.0 if loss is None else loss, True) for loss in losses}
+        conditions = {(1.0, False)} | {(loss, True) for loss in capacity_losses(threat)}
         tables = (self.modes.table(loss, backup) for loss, backup in conditions)
         return all(
             (each.capacity[each.presence > 0] >= self._total_demand).all() for each in tables
@@ -112,6 +111,14 @@ class SupplySystem(System):
         if congestion in (None, self.congestion):
             return self
         supply = replace(self._supply, congestion=congestion)
+        return SupplySystem(replace(self.problem, supply=supply), self)
+
+    def with_demand(self, factor: Callable[[str], float]) -> System:
+        customers = tuple(
+            replace(each, demand=tuple(units * factor(each.id) for units in each.demand))
+            for each in self._supply.customers
+        )
+        supply = replace(self._supply, customers=customers)
         return SupplySystem(replace(self.problem, supply=supply), self)
 
     def ordinary_cost(self) -> float:

@@ -1,0 +1,1 @@
+"""Supply chains: products, recipes, stock and recovery time."""
