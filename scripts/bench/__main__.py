@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-from scripts.bench import families, peers, scale, studies
+from scripts.bench import chains, families, peers, scale, studies
 from scripts.bench.measuring import Bench
 
 SECTIONS = {
@@ -16,6 +16,7 @@ SECTIONS = {
     "peers": peers.peers,
     "networks": families.networks,
     "design": families.design,
+    "chains": chains.chains,
     "folder": families.folder,
     "grid": studies.grid,
     "sweep": studies.sweep,

@@ -30,7 +30,11 @@ def folded(result: Result) -> tuple[Result, str]:
             name = f"{counted(len(rest), 'site')}, tier {depth + 1}"
             names |= {place.id: name for place in rest}
             demand = sum(place.demand for place in rest)
-            shown.append(Place(id=name, kind=PlaceKind.NODE, demand=demand, sink=demand > 0))
+            shown.append(
+                Place(
+                    id=name, kind=PlaceKind.NODE, demand=demand, source=not demand, sink=demand > 0
+                )
+            )
         kept += shown
     ends = dict.fromkeys((names[link.tail], names[link.head]) for link in links)
     joined = tuple(Link(id=f"{tail}>{head}", tail=tail, head=head) for tail, head in ends)
