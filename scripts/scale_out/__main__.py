@@ -24,7 +24,7 @@ _PARTS = ("timing", "replay", "projection")
 
 
 def _problems(size: str) -> dict[str, Problem]:
-    """One of each kind. The long ones take half a minute on one worker, and the large minutes."""
+    """One of each kind. The long ones take up to a minute on one worker, and the large minutes."""
     if size == "brief":
         return {"What to open": attacked(location(20, 10, 1, None), 1)}
     if size == "long":
