@@ -4,6 +4,7 @@ import argparse
 import subprocess
 import sys
 import tempfile
+from importlib.metadata import version
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -37,6 +38,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--check", action="store_true")
     check = parser.parse_args().check
+    compiler = f"grpcio-tools=={version('grpcio-tools')}"
+    if compiler not in (ROOT / "requirements-dev.lock").read_text().split():
+        # A newer compiler would raise the oldest protobuf that the package works with.
+        print(f"{compiler} is not the pinned compiler. Run: make setup", file=sys.stderr)
+        return 1
     wanted = generate()
     present = {path.name: path.read_text() for path in TARGET.glob("*.py*")}
     stale = sorted(name for name in wanted | present if wanted.get(name) != present.get(name))

@@ -5,7 +5,7 @@ import warnings
 
 from stockade.v1 import planner_pb2 as stockade_dot_v1_dot_planner__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.73.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in stockade/v1/planner_pb2_grpc.py depends on'
+        + f' but the generated code in stockade/v1/planner_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class PlannerStub:
+class PlannerStub(object):
     """Answers requests as jobs. Every coordinator on a store answers for all of its jobs.
 
     Where tokens are required, send the metadata `authorization: Bearer TOKEN`. A caller sees only
@@ -80,7 +80,7 @@ class PlannerStub:
                 _registered_method=True)
 
 
-class PlannerServicer:
+class PlannerServicer(object):
     """Answers requests as jobs. Every coordinator on a store answers for all of its jobs.
 
     Where tokens are required, send the metadata `authorization: Bearer TOKEN`. A caller sees only
@@ -196,7 +196,7 @@ def add_PlannerServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class Planner:
+class Planner(object):
     """Answers requests as jobs. Every coordinator on a store answers for all of its jobs.
 
     Where tokens are required, send the metadata `authorization: Bearer TOKEN`. A caller sees only

@@ -5,7 +5,7 @@ import warnings
 
 from stockade.v1 import worker_pb2 as stockade_dot_v1_dot_worker__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.73.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in stockade/v1/worker_pb2_grpc.py depends on'
+        + f' but the generated code in stockade/v1/worker_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class WorkerStub:
+class WorkerStub(object):
     """Served by workers. Where a worker token is set, calls need it.
     """
 
@@ -42,7 +42,7 @@ class WorkerStub:
                 _registered_method=True)
 
 
-class WorkerServicer:
+class WorkerServicer(object):
     """Served by workers. Where a worker token is set, calls need it.
     """
 
@@ -69,7 +69,7 @@ def add_WorkerServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class Worker:
+class Worker(object):
     """Served by workers. Where a worker token is set, calls need it.
     """
 
@@ -101,7 +101,7 @@ class Worker:
             _registered_method=True)
 
 
-class ProblemsStub:
+class ProblemsStub(object):
     """Served by coordinators, for workers. Where a worker token is set, calls need it.
     """
 
@@ -118,7 +118,7 @@ class ProblemsStub:
                 _registered_method=True)
 
 
-class ProblemsServicer:
+class ProblemsServicer(object):
     """Served by coordinators, for workers. Where a worker token is set, calls need it.
     """
 
@@ -145,7 +145,7 @@ def add_ProblemsServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class Problems:
+class Problems(object):
     """Served by coordinators, for workers. Where a worker token is set, calls need it.
     """
 
