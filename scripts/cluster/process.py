@@ -1,11 +1,13 @@
 """A child process that can be killed and started again."""
 
+import atexit
 import contextlib
 import os
 import random
 import signal
 import socket
 import subprocess
+import threading
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -17,6 +19,22 @@ _given_out: set[int] = set()
 
 class MissingToolError(Exception):
     """Says what to install."""
+
+
+class Terminated(SystemExit, KeyboardInterrupt):
+    """Ends a script without a traceback, and pytest as Ctrl-C does."""
+
+
+def _unwind_on_termination() -> None:
+    """By default SIGTERM ends Python on the spot, which would leave its children running."""
+
+    def unwind(number: int, _: object) -> None:
+        raise Terminated(128 + number)
+
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) is signal.SIG_DFL:
+                signal.signal(number, unwind)
 
 
 def is_listening(port: int, host: str = "127.0.0.1") -> bool:
@@ -50,7 +68,10 @@ def wait_for(condition: Callable[[], _T | None], what: str, seconds: float = 60)
 class Process:
     def __init__(self, command: Sequence[str | Path], log: Path, **options: Any) -> None:
         self.command, self.log, self._options = list(map(str, command)), log, options
+        _unwind_on_termination()
         self.start()
+        # For one that no `with` block had taken over yet.
+        atexit.register(self.kill)
 
     def start(self) -> None:
         with self.log.open("ab") as log:
