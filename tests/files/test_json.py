@@ -1,12 +1,19 @@
 import json
 import math
+import pickle
 import subprocess
 import sys
+from dataclasses import asdict
+from itertools import pairwise
 
 import pytest
 from google.protobuf import json_format
 
+import stockade
+from stockade.files.encoding import to_document
+from stockade.files.json_text import format_json
 from stockade.files.loading import load
+from stockade.files.results import result_to_json
 from stockade.files.writing import problem_to_json
 from stockade.model.errors import InvalidInputError
 from stockade.v1 import problem_pb2
@@ -123,3 +130,28 @@ def test_json_needs_no_heavy_library(tmp_path):
     path = write(tmp_path / "p.json", TEXT)
     loaded = json.loads(subprocess.check_output([sys.executable, "-c", script, path]))
     assert not {"google.protobuf", "yaml", "openpyxl", "python_calamine", "scipy"} & set(loaded)
+
+
+def long_road(names):
+    return {
+        "network": {
+            "nodes": [{"id": name} for name in names],
+            "arcs": [{"tail": a, "head": b, "unit_cost": 1} for a, b in pairwise(names)],
+            "shortest_path": {"source": names[0], "sink": names[-1]},
+        }
+    }
+
+
+@pytest.mark.parametrize("odd", ["plain", 'a "quoted", \\ one', "Zürich: 5%s"])
+def test_long_lists_are_tuples_and_are_written_like_short_ones(tmp_path, odd):
+    path = tmp_path / "road.json"
+    path.write_text(json.dumps(long_road([odd, *map(str, range(1200))])))
+    problem = stockade.load(path)
+    assert pickle.loads(pickle.dumps(problem)) == problem
+    assert type(problem.network.arcs) is tuple
+    assert problem.network.arcs[0] == stockade.Arc(tail=odd, head="0", unit_cost=1)
+    result = stockade.solve(problem)
+    assert result_to_json(result) == format_json(
+        to_document(result, defaults=True), ascii_only=True
+    )
+    assert asdict(result)["setting"]["links"][0] == {"id": f"{odd}>0", "tail": odd, "head": "0"}

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from stockade.files.faults import printable, quoted
 from stockade.files.scalars import UnfitValueError, to_scalar
 from stockade.files.schema import Field, fields_of, nearest, noun_of, spellings_of
-from stockade.model.columns import assembled
+from stockade.model.columns import Columns, holding
 from stockade.model.errors import FieldPath, Violation
 
 Message = TypeVar("Message")
@@ -80,7 +81,7 @@ class Decoder:
                 # Data frames export a missing number as null.
                 meaning = "left out" if field.repeated else "0"
                 self.notices.append(Violation((*path, key), entity, f"is null, read as {meaning}"))
-        return kind(**values)
+        return holding(kind, **values)
 
     def _many(self, items: Any, field: Field, path: FieldPath, entity: str) -> object:
         if not isinstance(items, list):
@@ -132,7 +133,7 @@ class Decoder:
         self.stand_ins.add(path)
 
 
-def _plain_table(rows: list[Any], kind: type) -> tuple[object, ...] | None:
+def _plain_table(rows: list[Any], kind: type) -> Columns[object] | None:
     """The entities, if every value is plainly of its field's type. None: look at each in turn."""
     if set(map(type, rows)) != {dict}:
         return None
@@ -141,14 +142,17 @@ def _plain_table(rows: list[Any], kind: type) -> tuple[object, ...] | None:
     for name in set().union(*rows):
         if name not in fields or fields[name].repeated:
             return None
-        values = [row[name] for row in rows if name in row]
+        try:
+            values = list(map(itemgetter(name), rows))
+        except KeyError:
+            values = [row[name] for row in rows if name in row]
         if (given := _plain_column(values, fields[name])) is None:
             return None
         if len(given) < len(rows):
             rest, default = iter(given), getattr(blank, name)
             given = [next(rest) if name in row else default for row in rows]
         columns[name] = given
-    return assembled(kind, columns) if columns else None
+    return Columns(kind, columns) if columns else None
 
 
 def _plain_column(values: list[Any], field: Field) -> Sequence[object] | None:
@@ -159,7 +163,7 @@ def _plain_column(values: list[Any], field: Field) -> Sequence[object] | None:
         if field.kind is float and types <= {float, int}:
             return list(map(float, values))
         if field.kind is str and types <= {str, int}:
-            texts = list(map(str, values))
+            texts = list(map(str, values)) if int in types else values
             "".join(texts).encode()
             return texts
     except (OverflowError, UnicodeEncodeError):

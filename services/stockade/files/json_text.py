@@ -3,17 +3,20 @@
 import json
 import math
 import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from stockade.files.decoding import document_of
 from stockade.files.draft import Draft
+from stockade.files.encoding import LONG_TABLE, Table
 from stockade.files.faults import printable, refusal
 from stockade.files.schema import camel_case
 from stockade.model.errors import FieldPath
 
 _SEPARATORS = re.compile(r"[\s,:]*")
+# What JSON never escapes.
+_PLAIN_TEXT = re.compile(r"[ !#-\[\]-~]*")
 _WIDEST_LINE = 100
-_LONG_TABLE = 1000
 
 
 def parse_json(text: str, path: Path) -> Draft:
@@ -106,7 +109,9 @@ def format_json(document: object, *, ascii_only: bool) -> str:
         if isinstance(value, dict) and (not indent or _has_table(value) or _is_wide(value)):
             lines = [f"{inner}{flat(key)}: {lay_out(item, inner)}" for key, item in value.items()]
             return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-        if isinstance(value, list) and len(value) > _LONG_TABLE and _is_table(value):
+        if isinstance(value, Table):
+            return _table_text(value, indent, flat)
+        if isinstance(value, list) and len(value) > LONG_TABLE and _is_table(value):
             # One call for all rows. JSON escapes control characters, so these mark only commas.
             rows = flat(value, "\0")[1:-1].replace("}\0{", f"}},\n{inner}{{").replace("\0", ", ")
             return f"[\n{inner}{rows}\n{indent}]"
@@ -117,12 +122,31 @@ def format_json(document: object, *, ascii_only: bool) -> str:
     return lay_out(document, "")
 
 
+def _table_text(table: Table, indent: str, flat: Callable[[object, str], str]) -> str:
+    """The cells of all rows and what stands between them, joined once."""
+    strands: list[Iterable[str]] = []
+    before = f",\n{indent}  {{"
+    for key, cells in table.columns.items():
+        is_plain = isinstance(cells[0], str) and _PLAIN_TEXT.fullmatch("".join(cells))
+        quote = '"' if is_plain else ""
+        strands.append([f'{before}"{key}": {quote}'] * len(cells))
+        strands.append(cells if is_plain else flat(cells, "\0")[1:-1].split("\0"))
+        before = f"{quote}, "
+    pieces = [f"{quote}}}"] * (len(cells) * (len(strands) + 1))
+    for number, strand in enumerate(strands):
+        pieces[number :: len(strands) + 1] = strand
+    pieces[0] = "[" + pieces[0][1:]
+    return "".join([*pieces, f"\n{indent}]"])
+
+
 def _is_table(value: object) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
 def _has_table(value: object) -> bool:
-    return _is_table(value) or (isinstance(value, dict) and any(map(_has_table, value.values())))
+    if isinstance(value, dict):
+        return any(map(_has_table, value.values()))
+    return isinstance(value, Table) or _is_table(value)
 
 
 def _is_wide(value: object) -> bool:

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from stockade.files.decoding import Decoder
-from stockade.files.encoding import to_document
+from stockade.files.encoding import with_tables
 from stockade.files.faults import refusal
 from stockade.files.json_text import format_json, parse_json
 from stockade.files.saving import write_file
@@ -16,7 +16,7 @@ from stockade.model.result import Result
 
 def result_to_json(result: Result) -> str:
     """The proto3 JSON form with snake_case names. Zeros and empty lists are printed too."""
-    return format_json(to_document(result, defaults=True), ascii_only=True)
+    return format_json(with_tables(result), ascii_only=True)
 
 
 def read_result(path: str | PathLike[str]) -> Result:

@@ -1,8 +1,9 @@
 """The parts of a system that can be hit, in the order that all engines number them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from stockade.model.chain import Lane, Site, pure_customers
+from stockade.model.columns import column
 from stockade.model.network import Arc, Network, Node
 from stockade.model.problem import Problem
 from stockade.model.supply import Facility
@@ -16,8 +17,10 @@ def id_of(asset: Asset) -> str:
     return asset.id
 
 
-def ids_of(arcs: Iterable[Arc | Lane]) -> list[str]:
-    return [arc.id or f"{arc.tail}>{arc.head}" for arc in arcs]
+def ids_of(arcs: Sequence[Arc | Lane]) -> list[str]:
+    ids = column(arcs, "id")
+    named = zip(ids, column(arcs, "tail"), column(arcs, "head"), strict=True)
+    return ids if all(ids) else [own or f"{tail}>{head}" for own, tail, head in named]
 
 
 def assets_of(problem: Problem) -> tuple[Asset, ...]:

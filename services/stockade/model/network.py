@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from stockade.model.columns import long_list
 from stockade.model.location import Location
 
 
@@ -65,7 +66,7 @@ class Network:
     """Flows on a directed graph."""
 
     nodes: tuple[Node, ...] = ()
-    arcs: tuple[Arc, ...] = ()
+    arcs: tuple[Arc, ...] = long_list()
     nodes_at_risk: bool = False
     arcs_at_risk: bool = False
     shortest_path: ShortestPath | None = None

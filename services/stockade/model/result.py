@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from stockade.model.columns import long_list
 from stockade.model.location import Location
 from stockade.model.outcome import Outcome
 from stockade.model.plan import Plan
@@ -212,8 +213,8 @@ class Setting:
     criterion: Criterion = Criterion.UNSPECIFIED
     budget: float | None = None
     assumptions: tuple[str, ...] = ()
-    places: tuple[Place, ...] = ()
-    links: tuple[Link, ...] = ()
+    places: tuple[Place, ...] = long_list()
+    links: tuple[Link, ...] = long_list()
     horizon: float | None = None
     target: float | None = None
 

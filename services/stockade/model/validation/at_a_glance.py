@@ -5,7 +5,7 @@ from itertools import chain
 from types import NoneType
 
 from stockade.model.assets import ids_of
-from stockade.model.columns import column
+from stockade.model.columns import as_held, column
 from stockade.model.network import Network
 from stockade.model.validation.scope import LARGEST_NUMBER, plainly_in_range
 
@@ -29,7 +29,7 @@ def nodes_are_sound(network: Network) -> bool:
 
 def arcs_are_sound(network: Network, nodes: set[str], taken: set[str]) -> bool:
     """`taken` are the ids of the nodes at risk."""
-    arcs = network.arcs
+    arcs = as_held(network, "arcs")
     ends = column(arcs, "tail") + column(arcs, "head")
     return (
         _are_text(ends + column(arcs, "id"))

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from weakref import WeakValueDictionary
 
 from stockade.model.assets import id_of
+from stockade.model.columns import Columns, as_held
 from stockade.model.network import Arc, Commodity, MaxFlow, Network, Node, ShortestPath
 from stockade.model.validation.at_a_glance import arcs_are_sound, nodes_are_sound
 from stockade.model.validation.entities import check_location, check_risk
@@ -18,9 +19,9 @@ def check_network(scope: Scope, network: Network) -> None:
         return
     faults = len(scope.violations)
     _check_graph(scope, network)
-    lists = [network.nodes, network.arcs, network.commodities]
+    lists = [network.nodes, as_held(network, "arcs"), network.commodities]
     lists += vars(network.max_flow).values() if network.max_flow else ()
-    if len(scope.violations) == faults and all(type(each) is tuple for each in lists):
+    if len(scope.violations) == faults and all(type(each) in (tuple, Columns) for each in lists):
         _SOUND[id(network)] = network
 
 
@@ -39,7 +40,7 @@ def _check_graph(scope: Scope, network: Network) -> None:
     if not network.nodes:
         scope.refuse("nodes", "is empty; list the nodes")
         return
-    if not network.arcs:
+    if not as_held(network, "arcs"):
         scope.refuse("arcs", "is empty; give at least one arc")
     if not nodes_are_sound(network):
         for inner, node in scope.entities("nodes", "node", network.nodes):

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from stockade.model.assets import assets_of
+from stockade.model.columns import as_held, column
 from stockade.model.errors import FieldPath
 from stockade.model.network import MaxFlow, Network
 from stockade.model.problem import Objective, Problem, Protection
@@ -155,7 +156,7 @@ def _attack(attack: Attack, problem: Problem) -> Findings:
     yield Trait.FRACTIONAL_ATTACK, not attack.sizes and attack.budget % 1, (*path, "budget")
     for row, size in enumerate(attack.sizes):
         yield Trait.FRACTIONAL_ATTACK, size.budget % 1, (*path, "sizes", row, "budget")
-    for asset in assets_of(problem):
+    for asset in assets_of(problem) if _may_price_hits(problem) else ():
         if asset.attack_cost not in (None, 1) and not asset.immune:
             system = "supply" if problem.supply else "chain" if problem.chain else "network"
             for field in ("facilities", "nodes", "arcs", "sites", "lanes"):
@@ -163,6 +164,12 @@ def _attack(attack: Attack, problem: Problem) -> Findings:
                     row = siblings.index(asset)
                     yield Trait.ATTACK_COSTS, True, (system, field, row, "attack_cost")
             break
+
+
+def _may_price_hits(problem: Problem) -> bool:
+    """A quick look, which spares going through a large graph."""
+    lists = (as_held(problem.network, each) for each in ("nodes", "arcs") if problem.network)
+    return not problem.network or any(set(column(e, "attack_cost")) - {None, 1} for e in lists)
 
 
 def _objective(objective: Objective) -> Findings:

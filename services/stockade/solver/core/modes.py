@@ -5,6 +5,7 @@ default: closed for a candidate, else unprotected. The later modes are the *item
 picks: open, protect at a level, or both.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
@@ -93,10 +94,10 @@ class Modes:
         self.spend = self.level_cost.copy()
         self.fixed_cost: Floats = (elements.fixed_cost * self.candidate)[self.element] * self.opened
 
-        safe = elements.risks.immune | (np.arange(self.size) >= self.asset_count)
+        self._is_safe = elements.risks.immune | (np.arange(self.size) >= self.asset_count)
         # The share of a hit that gets through.
         self.exposure: Floats = (1 - self._by_mode(self._kept)) * (
-            self.opened & ~safe[self.element]
+            self.opened & ~self._is_safe[self.element]
         )
         self.target: Flags = self.exposure > 0
         for mode in np.flatnonzero(self.secured):
@@ -175,18 +176,20 @@ class Modes:
 
     def redundant(self) -> Flags:
         """The levels that do just what a cheaper or earlier one, or no protection, does."""
-        effects: dict[object, int] = {None: 0}
-        by_level = [
-            effects.setdefault((each.backup_capacity, each.ramp, each.recovery_time), len(effects))
-            if each.backup_capacity or each.recovery_time is not None
-            else 0
-            for each in self.levels
-        ]
-        same = self.element, self.opened, self.exposure, np.append(by_level, 0)[self.level]
-        order = np.lexsort((self.spend, *same))
-        redundant = np.zeros(self.count, bool)
-        redundant[order[1:]] = (np.diff(np.array(same)[:, order]) == 0).all(axis=0)
-        return redundant & (not self.continuous)
+        redundant, safe = np.zeros(self.count, bool), self._is_safe[self.element]
+        # By effect: the elements that can have it for no more.
+        had: dict[object, Flags] = defaultdict(lambda: np.zeros(self.size, bool))
+        had[0.0, None][:] = had[None, None][:] = True
+        costs = given([level.cost for level in self.levels], 1.0)
+        for number in () if self.continuous else np.argsort(costs, kind="stable"):
+            level = self.levels[number]
+            helps = level.backup_capacity or level.recovery_time is not None
+            effect = (level.backup_capacity, level.ramp, level.recovery_time) if helps else None
+            for kept, among in ((float(self._kept[number]), ~safe), (None, safe)):
+                modes = np.flatnonzero((self.level == number) & among)
+                redundant[modes] = had[kept, effect][self.element[modes]]
+                had[kept, effect][self.element[modes]] = True
+        return redundant
 
     def securable(self, element: int) -> float:
         """The units that a whole share secures: all that could ever be of use."""
@@ -214,6 +217,9 @@ class Modes:
 
     def table(self, loss: float, backup: bool = True) -> Units:
         """Every mode intact, then every mode after a hit of this loss."""
+        backup = backup or not (
+            self.elements.stocked or any(e.backup_capacity for e in self.levels)
+        )
         if (table := self._tables.get((loss, backup))) is None:
             if len(self._tables) > 16:
                 self._tables.clear()

@@ -186,7 +186,9 @@ class PlanSpace:
         levels = {each.id: each.level for each in plan.protect}
         units = {(each.id, each.product): each.units for each in plan.secured}
         named = opened | levels.keys() | {name for name, _ in units}
-        mentioned = np.array([name in named for name in modes.ids], bool)[modes.element]
+        mentioned = np.zeros(modes.count, bool)
+        if named:
+            mentioned = np.array([name in named for name in modes.ids], bool)[modes.element]
         weights = np.zeros(modes.count)
         for mode in np.flatnonzero(mentioned & modes.opened).tolist():
             element = modes.element[mode]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stockade.model.columns import holding
 from stockade.model.problem import Problem
 from stockade.model.result import Criterion, Question, Setting
 from stockade.model.threat import Attack, disrupts
@@ -15,7 +16,8 @@ def setting_of(case: Case, question: Question, given_disruption: bool) -> Settin
     problem, system = case.problem, case.system.description()
     target = case.options.target
     threat = () if given_disruption else _threat(case)
-    return Setting(
+    return holding(
+        Setting,
         question=question,
         measure=system.measure,
         criterion=Criterion.GIVEN_DISRUPTION if given_disruption else _criterion(case),

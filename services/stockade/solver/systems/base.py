@@ -1,7 +1,7 @@
 """What a kind of system tells the rest of the solver."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,8 +30,8 @@ class Description:
     """Enough of a system to read a result without it."""
 
     measure: Measure
-    places: tuple[Place, ...]
-    links: tuple[Link, ...] = ()
+    places: Sequence[Place]
+    links: Sequence[Link] = ()
     assumptions: tuple[str, ...] = ()
     horizon: float | None = None
 

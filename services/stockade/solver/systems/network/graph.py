@@ -4,13 +4,13 @@ A node that can limit flow is split in two: flow arrives at its first vertex, an
 second one behind a link with the node's capacity. So every element is one link.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from stockade.model.assets import id_of
-from stockade.model.columns import column
-from stockade.model.network import Network
+from stockade.model.columns import as_held, column
+from stockade.model.network import Arc, Network
 from stockade.model.outcome import Flow, Load
 from stockade.solver.core.arrays import Floats, Integers, integers
 from stockade.solver.core.elements import given
@@ -21,7 +21,8 @@ class Graph:
     """The arcs are the first links, and the split nodes the last."""
 
     def __init__(self, network: Network, designed: bool) -> None:
-        self.network, nodes, arcs = network, network.nodes, network.arcs
+        self.network, nodes, arcs = network, network.nodes, as_held(network, "arcs")
+        self.arcs: Sequence[Arc] = arcs
         self.vertex = dict(zip(column(nodes, "id"), range(len(nodes)), strict=True))
         at_risk = network.nodes_at_risk & (given(column(nodes, "demand"), 0.0) == 0)
         candidate = designed & ~np.isnan(given(column(nodes, "fixed_cost"), np.nan))
@@ -59,7 +60,7 @@ class Graph:
                 given(column(entities, field), default)
                 if entities and hasattr(entities[0], field)
                 else np.full(len(entities), default)
-                for entities in (self.network.arcs, self.split_nodes)
+                for entities in (self.arcs, self.split_nodes)
             ]
         )
 
@@ -82,14 +83,15 @@ class Graph:
         return limits
 
     def flows(self, links: Integers, units: Floats, commodity: str = "") -> Iterator[Flow]:
-        arcs = self.network.arcs
+        arcs = self.arcs
         for link, on in zip(links.tolist(), units.tolist(), strict=True):
             if link < len(arcs):
-                ends = {"source": arcs[link].tail, "target": arcs[link].head}
-                yield Flow(**ends, units=(on,), arc=id_of(arcs[link]), commodity=commodity)
+                arc = arcs[link]
+                ends = {"source": arc.tail, "target": arc.head}
+                yield Flow(**ends, units=(on,), arc=id_of(arc), commodity=commodity)
 
     def loads(self, units: Floats, capacity: Floats) -> tuple[Load, ...]:
         return tuple(
             Load(id=node.id, units=(float(units[k]),), capacity=(float(capacity[k]),))
-            for k, node in enumerate(self.split_nodes, len(self.network.arcs))
+            for k, node in enumerate(self.split_nodes, len(self.arcs))
         )

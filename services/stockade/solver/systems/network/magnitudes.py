@@ -27,7 +27,8 @@ def ordinary_cost(graph: Graph, volume: float) -> float:
     network = graph.network
     if network.max_flow:
         return ordinary(graph.capacity)
-    lost = given(column((*network.nodes, *network.commodities), "lost_sale_cost"), 0.0)
+    buyers = network.commodities or network.nodes
+    lost = given(column(buyers, "lost_sale_cost"), 0.0)
     return ordinary(np.concatenate([graph.base_cost, graph.delay, lost])) * volume
 
 

@@ -42,7 +42,7 @@ class NetworkSystem(System):
 
     def elements(self) -> Elements:
         network, graph = self._network, self._graph
-        ids = np.array(ids_of(network.arcs) + [node.id for node in graph.split_nodes], object)
+        ids = np.array(ids_of(graph.arcs) + [node.id for node in graph.split_nodes], object)
 
         def by_element(field: str, default: float) -> Floats:
             return graph.by_link(field, default).take(graph.link)
