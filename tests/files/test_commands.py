@@ -6,8 +6,7 @@ import yaml
 from openpyxl import load_workbook
 
 from stockade.cli.main import main
-from stockade.files.tables.layout import ENTITIES, leaves_of
-from stockade.model.problem import Problem
+from stockade.files.tables.layout import ENTITIES, SETTING_COLUMNS
 from tests.files.support import DATA, SUPPLY, folder, problem
 
 
@@ -35,7 +34,7 @@ def test_the_notes_explain_every_column_and_setting():
     meanings = yaml.safe_load(text)
     for sheet, layout in ENTITIES.items():
         assert set(meanings[sheet]) == set(layout.columns) - {"unit_costs"}
-    settings = {".".join(one.path): one.field.is_message for one in leaves_of(Problem)}
+    settings = {".".join(one.path): one.field.is_message for one in SETTING_COLUMNS}
     assert {name for name, group in settings.items() if not group} <= set(meanings["settings"])
     assert set(meanings["settings"]) <= set(settings)
 

@@ -46,7 +46,8 @@ def test_the_stored_problems_use_every_field():
         for path in PROBLEMS
         for field, _ in leaves(json.loads(path.read_bytes()))
     }
-    assert set(field_paths(Problem)) - used == set()
+    # A reader's warnings go into results, and are never stored with the problem.
+    assert set(field_paths(Problem)) - used == {("warnings",)}
 
 
 @pytest.mark.parametrize(

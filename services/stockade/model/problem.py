@@ -3,7 +3,7 @@
 Fields are described in proto/stockade/v1/problem.proto.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from stockade.model.chain import Chain
 from stockade.model.network import Network
@@ -103,3 +103,4 @@ class Problem:
     threat: Threat | None = None
     objective: Objective | None = None
     rules: tuple[Rule, ...] = ()
+    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)

@@ -28,7 +28,7 @@ from stockade.v1 import supply_pb2 as stockade_dot_v1_dot_supply__pb2
 from stockade.v1 import threat_pb2 as stockade_dot_v1_dot_threat__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19stockade/v1/problem.proto\x12\x0bstockade.v1\x1a\x17stockade/v1/chain.proto\x1a\x19stockade/v1/network.proto\x1a\x18stockade/v1/supply.proto\x1a\x18stockade/v1/threat.proto\"\xf3\x02\n\x07Problem\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06supply\x18\x02 \x01(\x0b\x32\x13.stockade.v1.Supply\x12%\n\x07network\x18\x03 \x01(\x0b\x32\x14.stockade.v1.Network\x12!\n\x05\x63hain\x18\t \x01(\x0b\x32\x12.stockade.v1.Chain\x12\'\n\x08recovery\x18\x04 \x01(\x0b\x32\x15.stockade.v1.Recovery\x12#\n\x06\x64\x65sign\x18\x05 \x01(\x0b\x32\x13.stockade.v1.Design\x12+\n\nprotection\x18\x06 \x01(\x0b\x32\x17.stockade.v1.Protection\x12#\n\x06threat\x18\x07 \x01(\x0b\x32\x13.stockade.v1.Threat\x12)\n\tobjective\x18\x08 \x01(\x0b\x32\x16.stockade.v1.Objective\x12 \n\x05rules\x18\n \x03(\x0b\x32\x11.stockade.v1.Rule\"v\n\x04Rule\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04open\x18\x02 \x03(\t\x12\x0f\n\x07protect\x18\x03 \x03(\t\x12\x10\n\x03min\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07\x62y_cost\x18\x06 \x01(\x08\x42\x06\n\x04_minB\x06\n\x04_max\"L\n\x06\x44\x65sign\x12\x17\n\nopen_count\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x1a\n\x12\x63losest_assignment\x18\x02 \x01(\x08\x42\r\n\x0b_open_count\"\x8a\x01\n\nProtection\x12\x13\n\x06\x62udget\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tmax_count\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\"\n\x06levels\x18\x03 \x03(\x0b\x32\x12.stockade.v1.Level\x12\x12\n\ncontinuous\x18\x04 \x01(\x08\x42\t\n\x07_budgetB\x0c\n\n_max_count\"\xce\x01\n\x05Level\x12\n\n\x02id\x18\x01 \x01(\t\x12\x11\n\x04\x63ost\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0f\x62\x61\x63kup_capacity\x18\x03 \x01(\x01\x12\x0c\n\x04ramp\x18\x04 \x03(\x01\x12\x1e\n\x11retained_fraction\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\napplies_to\x18\x06 \x03(\t\x12\x1a\n\rrecovery_time\x18\x07 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_costB\x14\n\x12_retained_fractionB\x10\n\x0e_recovery_time\"\x8e\x02\n\tObjective\x12\x15\n\rnormal_weight\x18\x01 \x01(\x01\x12\x1e\n\x11\x64isruption_weight\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x11\x63harge_protection\x18\x03 \x01(\x08\x12\'\n\x08\x65xpected\x18\x04 \x01(\x0b\x32\x15.stockade.v1.Expected\x12*\n\nworst_case\x18\x05 \x01(\x0b\x32\x16.stockade.v1.WorstCase\x12#\n\x06regret\x18\x06 \x01(\x0b\x32\x13.stockade.v1.Regret\x12\x1f\n\x04\x63var\x18\x07 \x01(\x0b\x32\x11.stockade.v1.CvarB\x14\n\x12_disruption_weight\".\n\x08\x45xpected\x12\x15\n\x08\x63ost_cap\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\x0b\n\t_cost_cap\"\x0b\n\tWorstCase\"\x1a\n\x06Regret\x12\x10\n\x08relative\x18\x01 \x01(\x08\"\x15\n\x04\x43var\x12\r\n\x05level\x18\x01 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19stockade/v1/problem.proto\x12\x0bstockade.v1\x1a\x17stockade/v1/chain.proto\x1a\x19stockade/v1/network.proto\x1a\x18stockade/v1/supply.proto\x1a\x18stockade/v1/threat.proto\"\x85\x03\n\x07Problem\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06supply\x18\x02 \x01(\x0b\x32\x13.stockade.v1.Supply\x12%\n\x07network\x18\x03 \x01(\x0b\x32\x14.stockade.v1.Network\x12!\n\x05\x63hain\x18\t \x01(\x0b\x32\x12.stockade.v1.Chain\x12\'\n\x08recovery\x18\x04 \x01(\x0b\x32\x15.stockade.v1.Recovery\x12#\n\x06\x64\x65sign\x18\x05 \x01(\x0b\x32\x13.stockade.v1.Design\x12+\n\nprotection\x18\x06 \x01(\x0b\x32\x17.stockade.v1.Protection\x12#\n\x06threat\x18\x07 \x01(\x0b\x32\x13.stockade.v1.Threat\x12)\n\tobjective\x18\x08 \x01(\x0b\x32\x16.stockade.v1.Objective\x12 \n\x05rules\x18\n \x03(\x0b\x32\x11.stockade.v1.Rule\x12\x10\n\x08warnings\x18\x0b \x03(\t\"v\n\x04Rule\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04open\x18\x02 \x03(\t\x12\x0f\n\x07protect\x18\x03 \x03(\t\x12\x10\n\x03min\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07\x62y_cost\x18\x06 \x01(\x08\x42\x06\n\x04_minB\x06\n\x04_max\"L\n\x06\x44\x65sign\x12\x17\n\nopen_count\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x1a\n\x12\x63losest_assignment\x18\x02 \x01(\x08\x42\r\n\x0b_open_count\"\x8a\x01\n\nProtection\x12\x13\n\x06\x62udget\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tmax_count\x18\x02 \x01(\x05H\x01\x88\x01\x01\x12\"\n\x06levels\x18\x03 \x03(\x0b\x32\x12.stockade.v1.Level\x12\x12\n\ncontinuous\x18\x04 \x01(\x08\x42\t\n\x07_budgetB\x0c\n\n_max_count\"\xce\x01\n\x05Level\x12\n\n\x02id\x18\x01 \x01(\t\x12\x11\n\x04\x63ost\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0f\x62\x61\x63kup_capacity\x18\x03 \x01(\x01\x12\x0c\n\x04ramp\x18\x04 \x03(\x01\x12\x1e\n\x11retained_fraction\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\napplies_to\x18\x06 \x03(\t\x12\x1a\n\rrecovery_time\x18\x07 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_costB\x14\n\x12_retained_fractionB\x10\n\x0e_recovery_time\"\x8e\x02\n\tObjective\x12\x15\n\rnormal_weight\x18\x01 \x01(\x01\x12\x1e\n\x11\x64isruption_weight\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x11\x63harge_protection\x18\x03 \x01(\x08\x12\'\n\x08\x65xpected\x18\x04 \x01(\x0b\x32\x15.stockade.v1.Expected\x12*\n\nworst_case\x18\x05 \x01(\x0b\x32\x16.stockade.v1.WorstCase\x12#\n\x06regret\x18\x06 \x01(\x0b\x32\x13.stockade.v1.Regret\x12\x1f\n\x04\x63var\x18\x07 \x01(\x0b\x32\x11.stockade.v1.CvarB\x14\n\x12_disruption_weight\".\n\x08\x45xpected\x12\x15\n\x08\x63ost_cap\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\x0b\n\t_cost_cap\"\x0b\n\tWorstCase\"\x1a\n\x06Regret\x12\x10\n\x08relative\x18\x01 \x01(\x08\"\x15\n\x04\x43var\x12\r\n\x05level\x18\x01 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,23 +36,23 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'stockade.v1.problem_pb2', _
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PROBLEM']._serialized_start=147
-  _globals['_PROBLEM']._serialized_end=518
-  _globals['_RULE']._serialized_start=520
-  _globals['_RULE']._serialized_end=638
-  _globals['_DESIGN']._serialized_start=640
-  _globals['_DESIGN']._serialized_end=716
-  _globals['_PROTECTION']._serialized_start=719
-  _globals['_PROTECTION']._serialized_end=857
-  _globals['_LEVEL']._serialized_start=860
-  _globals['_LEVEL']._serialized_end=1066
-  _globals['_OBJECTIVE']._serialized_start=1069
-  _globals['_OBJECTIVE']._serialized_end=1339
-  _globals['_EXPECTED']._serialized_start=1341
-  _globals['_EXPECTED']._serialized_end=1387
-  _globals['_WORSTCASE']._serialized_start=1389
-  _globals['_WORSTCASE']._serialized_end=1400
-  _globals['_REGRET']._serialized_start=1402
-  _globals['_REGRET']._serialized_end=1428
-  _globals['_CVAR']._serialized_start=1430
-  _globals['_CVAR']._serialized_end=1451
+  _globals['_PROBLEM']._serialized_end=536
+  _globals['_RULE']._serialized_start=538
+  _globals['_RULE']._serialized_end=656
+  _globals['_DESIGN']._serialized_start=658
+  _globals['_DESIGN']._serialized_end=734
+  _globals['_PROTECTION']._serialized_start=737
+  _globals['_PROTECTION']._serialized_end=875
+  _globals['_LEVEL']._serialized_start=878
+  _globals['_LEVEL']._serialized_end=1084
+  _globals['_OBJECTIVE']._serialized_start=1087
+  _globals['_OBJECTIVE']._serialized_end=1357
+  _globals['_EXPECTED']._serialized_start=1359
+  _globals['_EXPECTED']._serialized_end=1405
+  _globals['_WORSTCASE']._serialized_start=1407
+  _globals['_WORSTCASE']._serialized_end=1418
+  _globals['_REGRET']._serialized_start=1420
+  _globals['_REGRET']._serialized_end=1446
+  _globals['_CVAR']._serialized_start=1448
+  _globals['_CVAR']._serialized_end=1469
 # @@protoc_insertion_point(module_scope)

@@ -41,6 +41,7 @@ class Problem(_message.Message):
     THREAT_FIELD_NUMBER: _builtins.int
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     RULES_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     @_builtins.property
     def supply(self) -> _supply_pb2.Supply:
@@ -74,6 +75,10 @@ class Problem(_message.Message):
     def rules(self) -> _containers.RepeatedCompositeFieldContainer[Global___Rule]:
         """What every plan must obey."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What a reader had to assume about the files. Every result repeats them among its own."""
+
     def __init__(
         self,
         *,
@@ -87,10 +92,11 @@ class Problem(_message.Message):
         threat: _threat_pb2.Threat | None = ...,
         objective: Global___Objective | None = ...,
         rules: _abc.Iterable[Global___Rule] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["chain", b"chain", "design", b"design", "network", b"network", "objective", b"objective", "protection", b"protection", "recovery", b"recovery", "supply", b"supply", "threat", b"threat"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["chain", b"chain", "design", b"design", "name", b"name", "network", b"network", "objective", b"objective", "protection", b"protection", "recovery", b"recovery", "rules", b"rules", "supply", b"supply", "threat", b"threat"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["chain", b"chain", "design", b"design", "name", b"name", "network", b"network", "objective", b"objective", "protection", b"protection", "recovery", b"recovery", "rules", b"rules", "supply", b"supply", "threat", b"threat", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -70,6 +70,9 @@ def leaves_of(message: type, path: NamePath = ()) -> Iterator[Column]:
             yield from leaves_of(one.kind, (*path, name))
 
 
+SETTING_COLUMNS = [column for column in leaves_of(Problem) if column.path != ("warnings",)]
+
+
 def _entities(
     sheet: str, dotted: str, required: str, id_titles: str = "", **aliases: str
 ) -> Layout:

@@ -8,6 +8,7 @@ from stockade.files.tables.details import change_pages, input_pages, recipe_name
 from stockade.files.tables.layout import (
     ENTITIES,
     RECIPE,
+    SETTING_COLUMNS,
     TWO_WAY,
     Column,
     Layout,
@@ -100,7 +101,7 @@ def _cost_pages(problem: Problem, supply: Supply) -> Iterator[Page]:
 
 
 def _settings(problem: Problem, nodes: Ids) -> Iterator[list[Cell]]:
-    for column in leaves_of(Problem):
+    for column in SETTING_COLUMNS:
         name, field, value = ".".join(column.path), column.field, value_at(problem, column.path)
         if value is None:
             continue

@@ -11,13 +11,12 @@ from stockade.files.tables.cells import Cell, is_blank, key_of, text_of
 from stockade.files.tables.entities import put
 from stockade.files.tables.findings import Findings
 from stockade.files.tables.header import Records, find_header, find_records
-from stockade.files.tables.layout import ENTITIES, SETTINGS, Column, NamePath, leaves_of
+from stockade.files.tables.layout import ENTITIES, SETTING_COLUMNS, SETTINGS, Column, NamePath
 from stockade.files.tables.sheet import TOP_ROWS, Sheet, table_below
 from stockade.files.tables.values import Values
 from stockade.model.errors import FieldPath
-from stockade.model.problem import Problem
 
-_BY_NAME = {".".join(column.path): column for column in leaves_of(Problem)}
+_BY_NAME = {".".join(column.path): column for column in SETTING_COLUMNS}
 _BY_KEY = {key_of(name): column for name, column in _BY_NAME.items()}
 _SHEET_OF = {layout.path: name for name, layout in ENTITIES.items()}
 

@@ -43,13 +43,14 @@ def run(
     session.report()
     if result.frontier:
         case = case_at(case, result.frontier[-1])
+    warnings = (*about_problem(case), *session.warnings, *result.warnings)
     return replace(
         result,
         name=request.problem.name,
         setting=setting_of(
             case, question, bool(request.stress or (request.evaluate and request.evaluate.failed))
         ),
-        warnings=(*about_problem(case), *session.warnings, *result.warnings),
+        warnings=(*request.problem.warnings, *warnings),
         stats=session.stats(),
     )
 
