@@ -4,6 +4,7 @@ One coordinator and one worker are never killed, so that their memory shows any 
 """
 
 import argparse
+import contextlib
 import math
 import random
 import sys
@@ -116,7 +117,7 @@ class Soak:
             print(f"job {number}: {error}", file=sys.stderr)
             return False
         for name, process in self._processes.items():
-            self.megabytes[name].append(process.memory_info().rss / 1e6)
+            self.megabytes[name].append(_megabytes(process))
         if not (right := agrees(found, expected)):
             fault = f"{found.objective}, not {expected.objective}. {found.reason}"
             print(f"job {number}: {fault}", file=sys.stderr)
@@ -124,6 +125,16 @@ class Soak:
 
     def _out_of_time(self) -> str | None:
         return "out of time" if time.monotonic() > self._deadline else None
+
+
+def _megabytes(server: psutil.Process) -> float:
+    """With its jobs' processes, and what they share counted once."""
+    total = 0
+    for process in (server, *server.children(recursive=True)):
+        with contextlib.suppress(psutil.Error):
+            memory = process.memory_full_info()
+            total += getattr(memory, "pss", memory.uss)
+    return total / 1e6
 
 
 def report_memory(name: str, samples: list[float]) -> bool:

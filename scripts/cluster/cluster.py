@@ -44,7 +44,7 @@ class Service(Process):
             return 0, ""
 
     def wait_ready(self) -> None:
-        self.wait_until(lambda: self.get("/readyz")[0] == 200, "it is ready")
+        self.wait_until(lambda: self.get("/readyz") == (200, "ok\n"), "it is ready")
 
     def metric(self, name: str, **labels: str) -> float:
         return sum(
@@ -80,11 +80,14 @@ class Cluster:
         return ",".join(coordinator.address for coordinator in self.coordinators)
 
     def add_coordinator(
-        self, *flags: str | Path, ports: tuple[int | None, int | None] = (None, None)
+        self,
+        *flags: str | Path,
+        ports: tuple[int | None, int | None] = (None, None),
+        command: Sequence[str] = STOCKADE,
     ) -> Service:
         log = self.folder / f"coordinator-{len(self.coordinators) + 1}.log"
         settings = self._settings(STOCKADE_STORE=self.store)
-        self.coordinators.append(Service([*STOCKADE, "coordinator", *flags], log, settings, ports))
+        self.coordinators.append(Service([*command, "coordinator", *flags], log, settings, ports))
         return self.coordinators[-1]
 
     def add_worker(self, *flags: str | Path, command: Sequence[str] = STOCKADE) -> Service:

@@ -1,4 +1,4 @@
-"""A private RabbitMQ and a private PostgreSQL, on loopback, which may be crashed."""
+"""A private RabbitMQ, PostgreSQL and nginx, on loopback, which may be crashed."""
 
 import os
 import shutil
@@ -47,10 +47,11 @@ class _Server:
 
 class Broker(_Server):
     def __init__(self, settings: str = "") -> None:
-        """`settings` are further lines of rabbitmq.conf."""
+        """`settings` are further lines of rabbitmq.conf. RABBITMQ_BIN names another build."""
         # Debian's script on the PATH would switch to the system broker's user and folders.
-        server = shutil.which("rabbitmq-server", path="/usr/lib/rabbitmq/bin")
-        server, epmd = server or shutil.which("rabbitmq-server"), shutil.which("epmd")
+        folders = os.environ.get("RABBITMQ_BIN", "/usr/lib/rabbitmq/bin"), os.environ["PATH"]
+        path = os.pathsep.join(folders)
+        server, epmd = (shutil.which(name, path=path) for name in ("rabbitmq-server", "epmd"))
         if not (server and epmd):
             raise MissingToolError("RabbitMQ is missing: apt-get install rabbitmq-server")
         super().__init__()
@@ -62,6 +63,7 @@ class Broker(_Server):
         (folder / "env").touch()
         environment = os.environ | {
             "HOME": str(folder),
+            "PATH": path,
             "ERL_EPMD_PORT": epmd_port,
             "ERL_EPMD_ADDRESS": "127.0.0.1",
             "RABBITMQ_NODENAME": "stockade@localhost",
@@ -112,9 +114,9 @@ class Postgres(_Server):
         """Ends every backend with no checkpoint, so the next start recovers from the log."""
         self.process.stop(signal.SIGQUIT)
 
-    def new_database(self) -> str:
+    def new_database(self, *options: str) -> str:
         name = f"jobs_{uuid.uuid4().hex}"
-        self._run("createdb", name).check_returncode()
+        self._run("createdb", *options, name).check_returncode()
         return f"postgresql://stockade@127.0.0.1:{self.port}/{name}"
 
     def _is_ready(self) -> bool:
@@ -123,3 +125,28 @@ class Postgres(_Server):
     def _run(self, tool: str, *arguments: str) -> subprocess.CompletedProcess[bytes]:
         command = [str(self._tools / tool), *self._address, "-U", "stockade", *arguments]
         return subprocess.run(command, capture_output=True)
+
+
+class Proxy(_Server):
+    def __init__(self, upstream: str, settings: str = "") -> None:
+        """nginx in front of a coordinator. `settings` are further directives of its server."""
+        if not (nginx := shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")):
+            raise MissingToolError("nginx is missing: apt-get install nginx")
+        super().__init__()
+        self.address = f"127.0.0.1:{self.port}"
+        kinds = "client_body", "proxy", "fastcgi", "uwsgi", "scgi"
+        (self.folder / "nginx.conf").write_text(f"""
+            daemon off; master_process off; pid nginx.pid; error_log stderr;
+            events {{}}
+            http {{
+                access_log off;
+                {" ".join(f"{kind}_temp_path {kind};" for kind in kinds)}
+                server {{
+                    listen {self.address} http2;
+                    {settings}
+                    location / {{ grpc_pass grpc://{upstream}; }}
+                }}
+            }}
+        """)
+        command = [nginx, "-p", str(self.folder), "-c", "nginx.conf", "-e", "stderr"]
+        self.process = Process(command, self.folder / "nginx.log")

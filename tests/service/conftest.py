@@ -10,6 +10,7 @@ import trustme
 from scripts.cluster.cluster import Cluster
 from scripts.cluster.process import MissingToolError, free_port
 from scripts.cluster.servers import Broker, Postgres
+from tests.service.support import TOKENS, Wire
 
 
 @dataclass(frozen=True)
@@ -108,3 +109,42 @@ def client(steady):
         yield client
         for job in client.jobs("running"):
             client.cancel(job.id)
+
+
+@pytest.fixture(scope="session")
+def wire(broker):
+    with contextlib.closing(Wire(broker.port)) as wire:
+        yield wire
+
+
+@pytest.fixture(scope="session")
+def _tenants(broker, wire, postgres, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tenants")
+    (folder / "worker").write_text(TOKENS["worker"])
+    lines = [f"{name} {token}" for name, token in TOKENS.items() if name != "worker"]
+    (folder / "tokens").write_text("\n".join(lines))
+    both = f"--worker-token-file={folder / 'worker'}"
+    with Cluster(folder, broker.url, postgres.new_database()) as cluster:
+        cluster.add_coordinator(
+            *(both, f"--tokens-file={folder / 'tokens'}", "--operators=olga, oscar"),
+            *("--max-job-mib=120", "--stop-seconds=1.5", "--max-attempts=2", "--lease-seconds=2"),
+            *("--default-time-limit=100", "--max-time-limit=200"),
+            *("--max-running-jobs=4", "--keepalive-seconds=0.2"),
+        )
+        cluster.broker = f"amqp://127.0.0.1:{wire.port}"
+        cluster.add_worker(both, "--max-job-mib=100", "--cache-mib=1")
+        yield cluster
+
+
+@pytest.fixture
+def tenants(_tenants):
+    """A coordinator with tight limits for Ann, Bob and the operator Olga, and one worker."""
+    _tenants.wait_ready()
+    with contextlib.ExitStack() as stack:
+        for name in ("ann", "bob", "olga"):
+            setattr(_tenants, name, stack.enter_context(_tenants.client(token=TOKENS[name])))
+        yield _tenants
+        olga = _tenants.olga
+        left = [job.id for job in olga.jobs(all_callers=True) if not job.finished]
+        for job in list(map(olga.cancel, left)):
+            list(olga.watch(job.id))

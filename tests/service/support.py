@@ -2,10 +2,13 @@
 
 import contextlib
 import functools
+import socket
+import threading
 import warnings
 
 import grpc
 import pika
+import psutil
 import pytest
 
 import stockade
@@ -25,6 +28,7 @@ STEADY = Request(
 )
 # Hours of work, with a first plan within moments.
 ENDLESS = scattered_problem(120, 60, capacity_ratio=1.5, attacks=12, budget=8000)
+TOKENS = {name: f"s3cret-{name}-0123456789" for name in ("ann", "bob", "olga", "worker")}
 
 
 def message(problem, **parts):
@@ -58,6 +62,55 @@ def until_reason(client, job_id, words):
 
 def running(workers):
     return sum(worker.metric("stockade_batches_running") for worker in workers)
+
+
+def job_processes(service):
+    """The children of its fork server, spare ones included."""
+    return psutil.Process(service.popen.pid).children()[0].children()
+
+
+@contextlib.contextmanager
+def frozen(processes):
+    """As if each were deep in a library that looks at no clock."""
+    for process in processes:
+        process.suspend()
+    try:
+        yield
+    finally:
+        for process in processes:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.resume()
+
+
+class Wire:
+    """Passes connections on to a port, and cuts one when `cuts` says so of what comes back."""
+
+    def __init__(self, port):
+        self._port, self._listener = port, socket.create_server(("127.0.0.1", 0))
+        self.port = self._listener.getsockname()[1]
+        self.cuts = lambda data: False
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def close(self):
+        self._listener.close()
+
+    def _accept(self):
+        while self._listener.fileno() >= 0:
+            with contextlib.suppress(OSError):
+                near = self._listener.accept()[0]
+                far = socket.create_connection(("127.0.0.1", self._port))
+                for ends in ((near, far, False), (far, near, True)):
+                    ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    threading.Thread(target=self._pass, args=ends, daemon=True).start()
+
+    def _pass(self, source, sink, watched):
+        with contextlib.suppress(OSError), source:
+            while data := source.recv(2**16):
+                sink.sendall(data)
+                if watched and self.cuts(data):
+                    break
+        with contextlib.suppress(OSError):
+            sink.shutdown(socket.SHUT_RDWR)
 
 
 @contextlib.contextmanager

@@ -106,8 +106,15 @@ def test_a_broker_crash(cluster, broker):
         try:
             cluster.workers[0].send(signal.SIGCONT)
             until_reason(client, job_id, "waiting for the broker")
-            for service in (coordinator, cluster.workers[1]):
-                assert (service.get("/readyz")[0], service.get("/healthz")[0]) == (503, 200)
+            worker = cluster.workers[1]
+            assert (worker.get("/readyz")[0], worker.get("/healthz")[0]) == (503, 200)
+            status, text = coordinator.get("/readyz")
+            assert (status, coordinator.metric("stockade_ready")) == (200, 1)
+            assert "the broker is unavailable" in text
+            other = client.submit(SMALL)
+            until_reason(client, other.id, "waiting for the broker")
+            client.cancel(other.id)
+            assert client.wait(other.id).reason == "cancelled"
         finally:
             broker.start()
 
@@ -194,7 +201,7 @@ from stockade.service.worker.problems import ProblemSource
 fetch = ProblemSource.fetch
 def fetch_or_die(*arguments):
     problem = fetch(*arguments)
-    return os._exit(9) if problem.name == "poison" else problem
+    return os._exit(9) if b"poison" in problem else problem
 ProblemSource.fetch = fetch_or_die
 sys.exit(main())
 """

@@ -10,11 +10,11 @@ from scripts.cluster.process import wait_for
 from stockade.api.client import ServerError
 from stockade.service.rpc.channel import bearer
 from stockade.v1 import worker_pb2, worker_pb2_grpc
-from tests.service.support import SERVICE, SMALL, assert_undisturbed, refused, until_reason
+from tests.service.support import SERVICE, SMALL, TOKENS, assert_undisturbed, refused, until_reason
 
 pytestmark = SERVICE
 
-ANN, BOB, WORKER, WRONG = (f"s3cret-{name}-0123456789" for name in ("ann", "bob", "worker", "eve"))
+ANN, BOB, WORKER, WRONG = (TOKENS[name] for name in ("ann", "bob", "worker", "olga"))
 
 
 def flags(**values):

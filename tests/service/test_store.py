@@ -1,11 +1,14 @@
 """The job store, on both databases."""
 
+import contextlib
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 import sqlalchemy as sa
+from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
@@ -14,8 +17,9 @@ from stockade.service.coordinator.store.catalog import Catalog
 from stockade.service.coordinator.store.database import Database
 from stockade.service.coordinator.store.leases import Leases, Status
 from stockade.service.coordinator.store.tables import Part, State, metadata
+from stockade.service.coordinator.submission import vet
 from stockade.service.server.interceptor import StatusError
-from stockade.service.server.limits import LimitError
+from stockade.service.server.limits import LimitError, Limits
 from stockade.v1 import planner_pb2, result_pb2
 from tests.service.support import SERVICE, SMALL, message
 
@@ -23,10 +27,15 @@ pytestmark = SERVICE
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
-def database(request, tmp_path):
-    on_server = request.param == "postgres"
-    url = request.getfixturevalue("postgres").new_database() if on_server else None
-    database = Database(url or f"sqlite:///{tmp_path}/new folder/jobs.db")
+def url(request, tmp_path):
+    if request.param == "postgres":
+        return request.getfixturevalue("postgres").new_database()
+    return f"sqlite:///{tmp_path}/new folder/jobs.db"
+
+
+@pytest.fixture
+def database(url):
+    database = Database(url)
     database.migrate()
     yield database
     database.close()
@@ -37,8 +46,13 @@ def catalog(database):
     return Catalog(database, max_unfinished=20)
 
 
-def add(catalog, owner="ann", request_id="", name="small"):
-    return catalog.add(owner, request_id, message(replace(SMALL, name=name))).id
+def submission(name="small", **fields):
+    call = planner_pb2.SubmitJobRequest(request=message(replace(SMALL, name=name)), **fields)
+    return vet("SubmitJob", call.SerializeToString(), Limits())
+
+
+def add(catalog, owner="ann", request_id="", **fields):
+    return catalog.add(owner, submission(request_id=request_id, **fields)).id
 
 
 def test_the_migrations_build_the_declared_schema(database):
@@ -46,6 +60,22 @@ def test_the_migrations_build_the_declared_schema(database):
     with database.read() as connection:
         context = MigrationContext.configure(connection, opts={"version_table": "stockade_schema"})
         assert compare_metadata(context, metadata) == []
+
+
+def test_a_store_of_the_first_release_keeps_its_jobs(url, monkeypatch):
+    with contextlib.closing(Database(url)) as database:
+        with monkeypatch.context() as patch:
+            upgrade = command.upgrade
+            patch.setattr(command, "upgrade", lambda config, _: upgrade(config, "0001"))
+            database.migrate()
+        with database.write() as connection:
+            connection.exec_driver_sql(
+                "INSERT INTO jobs (id, owner, request_hash, problem_hash, name, state, create_time)"
+                f" VALUES ('{'a' * 32}', 'ann', '', '', 'old', 'queued', 0)"
+            )
+        database.migrate()
+        assert Catalog(database, 1).get("ann", "a" * 32).job.name == "old"
+        assert Leases(database, 60).claim([], 1).priority == 0
 
 
 def test_a_store_from_a_later_version_is_refused(database):
@@ -105,6 +135,30 @@ def test_owners_take_turns_and_none_takes_all_the_room(database, catalog):
     while lease := Leases(database, 60).claim(held, per_owner=2):
         held.append(lease)
     assert [lease.owner for lease in held] == ["ann", "bob", "ann"]
+
+
+def test_a_priority_orders_only_its_owners_jobs(database, catalog):
+    jobs = [("bob", -5), ("ann", 0), ("ann", 9), ("ann", 9)]
+    ids = [add(catalog, owner, priority=priority) for owner, priority in jobs]
+    held = []
+    while lease := Leases(database, 60).claim(held, per_owner=9):
+        held.append(lease)
+    assert [ids.index(lease.job_id) for lease in held] == [0, 2, 3, 1]
+
+
+def test_the_limit_of_unfinished_jobs_holds_in_a_race_between_coordinators(url, database):
+    sound, start = submission(), threading.Barrier(8)
+
+    def submit(_):
+        with contextlib.closing(Database(url)) as own:
+            own.migrated = True
+            with own.read():
+                start.wait()
+            with contextlib.suppress(LimitError):
+                return Catalog(own, max_unfinished=2).add("ann", sound)
+
+    with ThreadPoolExecutor(8) as pool:
+        assert len(list(filter(None, pool.map(submit, range(8))))) == 2
 
 
 def test_an_owner_has_a_limit_of_unfinished_jobs(database):

@@ -1,6 +1,8 @@
 """Jobs move between coordinators, with their checkpoints."""
 
+import contextlib
 import signal
+import sqlite3
 
 import pytest
 
@@ -13,6 +15,7 @@ from tests.service.support import (
     SERVICE,
     STEADY,
     assert_undisturbed,
+    job_processes,
     running,
     until_progress,
     until_reason,
@@ -104,7 +107,12 @@ def test_sqlite_keeps_a_waiting_job_and_a_checkpoint_through_kills(empty):
         worker = empty.add_worker()
         before = until_progress(client, job.id).progress
         until_progress(client, job.id, lambda progress: progress.seconds > before.seconds + 3)
-        coordinator.kill()
+        searches = job_processes(coordinator)
+        coordinator.popen.kill()
+        wait_for(lambda: not any(one.is_running() for one in searches), "its searches to end")
+        with contextlib.closing(sqlite3.connect(empty.folder / "jobs.db")) as store, store:
+            # However many coordinators die, that is not the job's doing.
+            store.execute("UPDATE jobs SET takeovers = 50")
         # With no worker, all that the result can know comes from the checkpoint.
         worker.kill()
         coordinator.start()

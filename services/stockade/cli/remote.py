@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from stockade.cli import values
 from stockade.cli.flags import Flags
 from stockade.cli.terminal import say
 from stockade.model.request import Request
@@ -20,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("as a job in the background").add_argument
     add("--detach", action="store_true", help="print the job's id and return at once")
     add("--request-id", metavar="ID", default="", help="the same ID again gives the same job")
+    add("--priority", metavar="N", type=values.whole, default=0, help="among your jobs (0)")
 
 
 def add_connection(parser: argparse.ArgumentParser, default: str | None) -> None:
@@ -47,6 +49,7 @@ def connect(args: argparse.Namespace) -> "Client":
         ca=args.tls_ca,
         cert=args.tls_cert,
         key=args.tls_key,
+        priority=getattr(args, "priority", 0),
         on_notice=lambda notice: say(f"note: {notice}"),
     )
 

@@ -12,11 +12,12 @@ from stockade.service.rpc.settings import Address, bad_setting
 from stockade.service.server.endpoints import Endpoints
 from stockade.service.server.limits import Limits
 from stockade.service.server.logs import configure_logs
+from stockade.service.server.processes.memory import MemoryLimits
 from stockade.service.server.tokens import TokenFile
 
 _LEVELS = ("debug", "info", "warning", "error")
 _FORMATS = ("auto", "json", "text")
-# gRPC counts a message's bytes in 31 bits, and both stores take less than 1 GB in a value.
+# gRPC counts a message's bytes in 31 bits, and no store takes 1 GB in a value.
 _MOST_MESSAGE_MIB = 900
 
 
@@ -46,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser, listen: str, metrics: str) ->
         ("--max-message-mib", "the largest request", Limits.message_mib),
         ("--max-cells", "customers × facilities × periods", Limits.cells),
         ("--max-scenarios", "scenarios or samples", Limits.scenarios),
+        ("--max-memory-mib", "for it and all its jobs (the container's, or the machine's)", None),
+        ("--max-job-mib", "memory for one job (two thirds of that)", None),
     ):
         flags.value(flag, "N", text, default, type=values.positive_whole)
 
@@ -61,6 +64,12 @@ def seconds(text: str) -> float:
     return value
 
 
+def positive_seconds(text: str) -> float:
+    if not (value := seconds(text)):
+        raise argparse.ArgumentTypeError("give more than 0")
+    return value
+
+
 def start_logs(args: argparse.Namespace) -> None:
     # argparse would not check a value from the environment against `choices`.
     for flag, value, allowed in (
@@ -72,7 +81,7 @@ def start_logs(args: argparse.Namespace) -> None:
     configure_logs(args.log_level, args.log_format)
 
 
-def read_doors(args: argparse.Namespace, user_tokens: Path | None = None) -> Endpoints:
+def read_endpoints(args: argparse.Namespace, user_tokens: Path | None = None) -> Endpoints:
     workers = args.worker_token_file
     return Endpoints(
         listen=Address.parse(args.listen, "--listen"),
@@ -93,6 +102,10 @@ def read_limits(args: argparse.Namespace) -> Limits:
     return Limits(
         message_mib=args.max_message_mib, cells=args.max_cells, scenarios=args.max_scenarios
     )
+
+
+def read_memory(args: argparse.Namespace) -> MemoryLimits:
+    return MemoryLimits.of(args.max_memory_mib, args.max_job_mib)
 
 
 def read_connection(args: argparse.Namespace, role: str) -> Broker:

@@ -27,49 +27,49 @@ from stockade.v1 import request_pb2 as stockade_dot_v1_dot_request__pb2
 from stockade.v1 import result_pb2 as stockade_dot_v1_dot_result__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19stockade/v1/planner.proto\x12\x0bstockade.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19stockade/v1/request.proto\x1a\x18stockade/v1/result.proto\"\xdc\x02\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12$\n\x05state\x18\x04 \x01(\x0e\x32\x15.stockade.v1.JobState\x12\x0e\n\x06reason\x18\x05 \x01(\t\x12\'\n\x08progress\x18\x06 \x01(\x0b\x32\x15.stockade.v1.Progress\x12#\n\x06result\x18\x07 \x01(\x0b\x32\x13.stockade.v1.Result\x12/\n\x0b\x63reate_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x66inish_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\ttakeovers\x18\x0b \x01(\x05\"M\n\x10SubmitJobRequest\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.stockade.v1.Request\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"2\n\x11SubmitJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.stockade.v1.Job\"\x1b\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"/\n\x0eGetJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.stockade.v1.Job\"^\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12$\n\x05state\x18\x03 \x01(\x0e\x32\x15.stockade.v1.JobState\"K\n\x10ListJobsResponse\x12\x1e\n\x04jobs\x18\x01 \x03(\x0b\x32\x10.stockade.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"1\n\x10WatchJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.stockade.v1.Job\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"2\n\x11\x43\x61ncelJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.stockade.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"8\n\x0f\x45valuateRequest\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.stockade.v1.Request\"7\n\x10\x45valuateResponse\x12#\n\x06result\x18\x01 \x01(\x0b\x32\x13.stockade.v1.Result\"8\n\x0fValidateRequest\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.stockade.v1.Request\"\x12\n\x10ValidateResponse*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x32\xd6\x04\n\x07Planner\x12J\n\tSubmitJob\x12\x1d.stockade.v1.SubmitJobRequest\x1a\x1e.stockade.v1.SubmitJobResponse\x12\x41\n\x06GetJob\x12\x1a.stockade.v1.GetJobRequest\x1a\x1b.stockade.v1.GetJobResponse\x12G\n\x08ListJobs\x12\x1c.stockade.v1.ListJobsRequest\x1a\x1d.stockade.v1.ListJobsResponse\x12I\n\x08WatchJob\x12\x1c.stockade.v1.WatchJobRequest\x1a\x1d.stockade.v1.WatchJobResponse0\x01\x12J\n\tCancelJob\x12\x1d.stockade.v1.CancelJobRequest\x1a\x1e.stockade.v1.CancelJobResponse\x12J\n\tDeleteJob\x12\x1d.stockade.v1.DeleteJobRequest\x1a\x1e.stockade.v1.DeleteJobResponse\x12G\n\x08\x45valuate\x12\x1c.stockade.v1.EvaluateRequest\x1a\x1d.stockade.v1.EvaluateResponse\x12G\n\x08Validate\x12\x1c.stockade.v1.ValidateRequest\x1a\x1d.stockade.v1.ValidateResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19stockade/v1/planner.proto\x12\x0bstockade.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19stockade/v1/request.proto\x1a\x18stockade/v1/result.proto\"\xfe\x02\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12$\n\x05state\x18\x04 \x01(\x0e\x32\x15.stockade.v1.JobState\x12\x0e\n\x06reason\x18\x05 \x01(\t\x12\'\n\x08progress\x18\x06 \x01(\x0b\x32\x15.stockade.v1.Progress\x12#\n\x06result\x18\x07 \x01(\x0b\x32\x13.stockade.v1.Result\x12/\n\x0b\x63reate_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x66inish_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\ttakeovers\x18\x0b \x01(\x05\x12\x0e\n\x06\x63\x61ller\x18\x0c \x01(\t\x12\x10\n\x08priority\x18\r \x01(\x05\"_\n\x10SubmitJobRequest\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.stockade.v1.Request\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x10\n\x08priority\x18\x03 \x01(\x05\"2\n\x11SubmitJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.stockade.v1.Job\"\x1b\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"/\n\x0eGetJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.stockade.v1.Job\"\x83\x01\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12$\n\x05state\x18\x03 \x01(\x0e\x32\x15.stockade.v1.JobState\x12\x13\n\x0b\x61ll_callers\x18\x04 \x01(\x08\x12\x0e\n\x06\x63\x61ller\x18\x05 \x01(\t\"K\n\x10ListJobsResponse\x12\x1e\n\x04jobs\x18\x01 \x03(\x0b\x32\x10.stockade.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x1d\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"1\n\x10WatchJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.stockade.v1.Job\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"2\n\x11\x43\x61ncelJobResponse\x12\x1d\n\x03job\x18\x01 \x01(\x0b\x32\x10.stockade.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"8\n\x0f\x45valuateRequest\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.stockade.v1.Request\"7\n\x10\x45valuateResponse\x12#\n\x06result\x18\x01 \x01(\x0b\x32\x13.stockade.v1.Result\"8\n\x0fValidateRequest\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.stockade.v1.Request\"\x12\n\x10ValidateResponse*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x32\xd6\x04\n\x07Planner\x12J\n\tSubmitJob\x12\x1d.stockade.v1.SubmitJobRequest\x1a\x1e.stockade.v1.SubmitJobResponse\x12\x41\n\x06GetJob\x12\x1a.stockade.v1.GetJobRequest\x1a\x1b.stockade.v1.GetJobResponse\x12G\n\x08ListJobs\x12\x1c.stockade.v1.ListJobsRequest\x1a\x1d.stockade.v1.ListJobsResponse\x12I\n\x08WatchJob\x12\x1c.stockade.v1.WatchJobRequest\x1a\x1d.stockade.v1.WatchJobResponse0\x01\x12J\n\tCancelJob\x12\x1d.stockade.v1.CancelJobRequest\x1a\x1e.stockade.v1.CancelJobResponse\x12J\n\tDeleteJob\x12\x1d.stockade.v1.DeleteJobRequest\x1a\x1e.stockade.v1.DeleteJobResponse\x12G\n\x08\x45valuate\x12\x1c.stockade.v1.EvaluateRequest\x1a\x1d.stockade.v1.EvaluateResponse\x12G\n\x08Validate\x12\x1c.stockade.v1.ValidateRequest\x1a\x1d.stockade.v1.ValidateResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'stockade.v1.planner_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBSTATE']._serialized_start=1274
-  _globals['_JOBSTATE']._serialized_end=1428
+  _globals['_JOBSTATE']._serialized_start=1364
+  _globals['_JOBSTATE']._serialized_end=1518
   _globals['_JOB']._serialized_start=129
-  _globals['_JOB']._serialized_end=477
-  _globals['_SUBMITJOBREQUEST']._serialized_start=479
-  _globals['_SUBMITJOBREQUEST']._serialized_end=556
-  _globals['_SUBMITJOBRESPONSE']._serialized_start=558
-  _globals['_SUBMITJOBRESPONSE']._serialized_end=608
-  _globals['_GETJOBREQUEST']._serialized_start=610
-  _globals['_GETJOBREQUEST']._serialized_end=637
-  _globals['_GETJOBRESPONSE']._serialized_start=639
-  _globals['_GETJOBRESPONSE']._serialized_end=686
-  _globals['_LISTJOBSREQUEST']._serialized_start=688
-  _globals['_LISTJOBSREQUEST']._serialized_end=782
-  _globals['_LISTJOBSRESPONSE']._serialized_start=784
-  _globals['_LISTJOBSRESPONSE']._serialized_end=859
-  _globals['_WATCHJOBREQUEST']._serialized_start=861
-  _globals['_WATCHJOBREQUEST']._serialized_end=890
-  _globals['_WATCHJOBRESPONSE']._serialized_start=892
-  _globals['_WATCHJOBRESPONSE']._serialized_end=941
-  _globals['_CANCELJOBREQUEST']._serialized_start=943
-  _globals['_CANCELJOBREQUEST']._serialized_end=973
-  _globals['_CANCELJOBRESPONSE']._serialized_start=975
-  _globals['_CANCELJOBRESPONSE']._serialized_end=1025
-  _globals['_DELETEJOBREQUEST']._serialized_start=1027
-  _globals['_DELETEJOBREQUEST']._serialized_end=1057
-  _globals['_DELETEJOBRESPONSE']._serialized_start=1059
-  _globals['_DELETEJOBRESPONSE']._serialized_end=1078
-  _globals['_EVALUATEREQUEST']._serialized_start=1080
-  _globals['_EVALUATEREQUEST']._serialized_end=1136
-  _globals['_EVALUATERESPONSE']._serialized_start=1138
-  _globals['_EVALUATERESPONSE']._serialized_end=1193
-  _globals['_VALIDATEREQUEST']._serialized_start=1195
-  _globals['_VALIDATEREQUEST']._serialized_end=1251
-  _globals['_VALIDATERESPONSE']._serialized_start=1253
-  _globals['_VALIDATERESPONSE']._serialized_end=1271
-  _globals['_PLANNER']._serialized_start=1431
-  _globals['_PLANNER']._serialized_end=2029
+  _globals['_JOB']._serialized_end=511
+  _globals['_SUBMITJOBREQUEST']._serialized_start=513
+  _globals['_SUBMITJOBREQUEST']._serialized_end=608
+  _globals['_SUBMITJOBRESPONSE']._serialized_start=610
+  _globals['_SUBMITJOBRESPONSE']._serialized_end=660
+  _globals['_GETJOBREQUEST']._serialized_start=662
+  _globals['_GETJOBREQUEST']._serialized_end=689
+  _globals['_GETJOBRESPONSE']._serialized_start=691
+  _globals['_GETJOBRESPONSE']._serialized_end=738
+  _globals['_LISTJOBSREQUEST']._serialized_start=741
+  _globals['_LISTJOBSREQUEST']._serialized_end=872
+  _globals['_LISTJOBSRESPONSE']._serialized_start=874
+  _globals['_LISTJOBSRESPONSE']._serialized_end=949
+  _globals['_WATCHJOBREQUEST']._serialized_start=951
+  _globals['_WATCHJOBREQUEST']._serialized_end=980
+  _globals['_WATCHJOBRESPONSE']._serialized_start=982
+  _globals['_WATCHJOBRESPONSE']._serialized_end=1031
+  _globals['_CANCELJOBREQUEST']._serialized_start=1033
+  _globals['_CANCELJOBREQUEST']._serialized_end=1063
+  _globals['_CANCELJOBRESPONSE']._serialized_start=1065
+  _globals['_CANCELJOBRESPONSE']._serialized_end=1115
+  _globals['_DELETEJOBREQUEST']._serialized_start=1117
+  _globals['_DELETEJOBREQUEST']._serialized_end=1147
+  _globals['_DELETEJOBRESPONSE']._serialized_start=1149
+  _globals['_DELETEJOBRESPONSE']._serialized_end=1168
+  _globals['_EVALUATEREQUEST']._serialized_start=1170
+  _globals['_EVALUATEREQUEST']._serialized_end=1226
+  _globals['_EVALUATERESPONSE']._serialized_start=1228
+  _globals['_EVALUATERESPONSE']._serialized_end=1283
+  _globals['_VALIDATEREQUEST']._serialized_start=1285
+  _globals['_VALIDATEREQUEST']._serialized_end=1341
+  _globals['_VALIDATERESPONSE']._serialized_start=1343
+  _globals['_VALIDATERESPONSE']._serialized_end=1361
+  _globals['_PLANNER']._serialized_start=1521
+  _globals['_PLANNER']._serialized_end=2119
 # @@protoc_insertion_point(module_scope)

@@ -68,15 +68,22 @@ class Job(_message.Message):
     START_TIME_FIELD_NUMBER: _builtins.int
     FINISH_TIME_FIELD_NUMBER: _builtins.int
     TAKEOVERS_FIELD_NUMBER: _builtins.int
+    CALLER_FIELD_NUMBER: _builtins.int
+    PRIORITY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     request_id: _builtins.str
     name: _builtins.str
     """The problem's name, up to 200 characters."""
     state: Global___JobState.ValueType
     reason: _builtins.str
-    """What an unfinished job is waiting for, or why the job failed. Empty while all is well."""
+    """What an unfinished job is waiting for, why the job failed, or which operator cancelled it.
+    Empty while all is well.
+    """
     takeovers: _builtins.int
     """How often it was taken over from a coordinator that had died."""
+    caller: _builtins.str
+    """Who submitted it. Empty without authentication."""
+    priority: _builtins.int
     @_builtins.property
     def progress(self) -> _request_pb2.Progress:
         """The latest incumbent, bound and counts."""
@@ -103,10 +110,12 @@ class Job(_message.Message):
         start_time: _timestamp_pb2.Timestamp | None = ...,
         finish_time: _timestamp_pb2.Timestamp | None = ...,
         takeovers: _builtins.int = ...,
+        caller: _builtins.str = ...,
+        priority: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "finish_time", b"finish_time", "progress", b"progress", "result", b"result", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "finish_time", b"finish_time", "id", b"id", "name", b"name", "progress", b"progress", "reason", b"reason", "request_id", b"request_id", "result", b"result", "start_time", b"start_time", "state", b"state", "takeovers", b"takeovers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["caller", b"caller", "create_time", b"create_time", "finish_time", b"finish_time", "id", b"id", "name", b"name", "priority", b"priority", "progress", b"progress", "reason", b"reason", "request_id", b"request_id", "result", b"result", "start_time", b"start_time", "state", b"state", "takeovers", b"takeovers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -118,9 +127,14 @@ class SubmitJobRequest(_message.Message):
 
     REQUEST_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    PRIORITY_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes the call safe to repeat: the same id gives the same job, or ALREADY_EXISTS if the
     request differs. Up to 128 printable characters. Empty: always a new job.
+    """
+    priority: _builtins.int
+    """Among one caller's jobs, a higher one starts first and gets that caller's workers first.
+    It has no effect on other callers.
     """
     @_builtins.property
     def request(self) -> _request_pb2.Request: ...
@@ -129,10 +143,11 @@ class SubmitJobRequest(_message.Message):
         *,
         request: _request_pb2.Request | None = ...,
         request_id: _builtins.str = ...,
+        priority: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["request", b"request"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["request", b"request", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["priority", b"priority", "request", b"request", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -206,22 +221,30 @@ class ListJobsRequest(_message.Message):
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     STATE_FIELD_NUMBER: _builtins.int
+    ALL_CALLERS_FIELD_NUMBER: _builtins.int
+    CALLER_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     """0: 50. More than 500: 500."""
     page_token: _builtins.str
     """The previous page's `next_page_token`."""
     state: Global___JobState.ValueType
     """Unspecified: all."""
+    all_callers: _builtins.bool
+    """Everyone's jobs. PERMISSION_DENIED unless an operator asks."""
+    caller: _builtins.str
+    """Only this caller's jobs. The same, if it is another's name."""
     def __init__(
         self,
         *,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
         state: Global___JobState.ValueType = ...,
+        all_callers: _builtins.bool = ...,
+        caller: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["page_size", b"page_size", "page_token", b"page_token", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["all_callers", b"all_callers", "caller", b"caller", "page_size", b"page_size", "page_token", b"page_token", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -29,7 +29,8 @@ class PlannerStub(object):
     """Answers requests as jobs. Every coordinator on a store answers for all of its jobs.
 
     Where tokens are required, send the metadata `authorization: Bearer TOKEN`. A caller sees only
-    its own jobs: another's id is NOT_FOUND. After UNAVAILABLE, call again.
+    its own jobs: another's id is NOT_FOUND. An operator also lists, reads, watches and cancels
+    those of others. After UNAVAILABLE, call again.
     """
 
     def __init__(self, channel):
@@ -84,7 +85,8 @@ class PlannerServicer(object):
     """Answers requests as jobs. Every coordinator on a store answers for all of its jobs.
 
     Where tokens are required, send the metadata `authorization: Bearer TOKEN`. A caller sees only
-    its own jobs: another's id is NOT_FOUND. After UNAVAILABLE, call again.
+    its own jobs: another's id is NOT_FOUND. An operator also lists, reads, watches and cancels
+    those of others. After UNAVAILABLE, call again.
     """
 
     def SubmitJob(self, request, context):
@@ -110,7 +112,8 @@ class PlannerServicer(object):
 
     def WatchJob(self, request, context):
         """Sends the job now and after changes, and ends with the finished job. A slow reader skips
-        to the latest state.
+        to the latest state. A job that does not change is sent again every so often, because
+        proxies end quiet streams.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -200,7 +203,8 @@ class Planner(object):
     """Answers requests as jobs. Every coordinator on a store answers for all of its jobs.
 
     Where tokens are required, send the metadata `authorization: Bearer TOKEN`. A caller sees only
-    its own jobs: another's id is NOT_FOUND. After UNAVAILABLE, call again.
+    its own jobs: another's id is NOT_FOUND. An operator also lists, reads, watches and cancels
+    those of others. After UNAVAILABLE, call again.
     """
 
     @staticmethod

@@ -30,7 +30,8 @@ class PlannerStub:
     """Answers requests as jobs. Every coordinator on a store answers for all of its jobs.
 
     Where tokens are required, send the metadata `authorization: Bearer TOKEN`. A caller sees only
-    its own jobs: another's id is NOT_FOUND. After UNAVAILABLE, call again.
+    its own jobs: another's id is NOT_FOUND. An operator also lists, reads, watches and cancels
+    those of others. After UNAVAILABLE, call again.
     """
 
     @_typing.overload
@@ -46,7 +47,8 @@ class PlannerStub:
     """Newest first, without results."""
     WatchJob: _grpc.UnaryStreamMultiCallable[_planner_pb2.WatchJobRequest, _planner_pb2.WatchJobResponse]
     """Sends the job now and after changes, and ends with the finished job. A slow reader skips
-    to the latest state.
+    to the latest state. A job that does not change is sent again every so often, because
+    proxies end quiet streams.
     """
     CancelJob: _grpc.UnaryUnaryMultiCallable[_planner_pb2.CancelJobRequest, _planner_pb2.CancelJobResponse]
     """Asks the job to stop, and returns at once. A finished job stays as it is."""
@@ -64,7 +66,8 @@ class PlannerAsyncStub(PlannerStub):
     """Answers requests as jobs. Every coordinator on a store answers for all of its jobs.
 
     Where tokens are required, send the metadata `authorization: Bearer TOKEN`. A caller sees only
-    its own jobs: another's id is NOT_FOUND. After UNAVAILABLE, call again.
+    its own jobs: another's id is NOT_FOUND. An operator also lists, reads, watches and cancels
+    those of others. After UNAVAILABLE, call again.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -77,7 +80,8 @@ class PlannerAsyncStub(PlannerStub):
     """Newest first, without results."""
     WatchJob: _aio.UnaryStreamMultiCallable[_planner_pb2.WatchJobRequest, _planner_pb2.WatchJobResponse]  # type: ignore[assignment]
     """Sends the job now and after changes, and ends with the finished job. A slow reader skips
-    to the latest state.
+    to the latest state. A job that does not change is sent again every so often, because
+    proxies end quiet streams.
     """
     CancelJob: _aio.UnaryUnaryMultiCallable[_planner_pb2.CancelJobRequest, _planner_pb2.CancelJobResponse]  # type: ignore[assignment]
     """Asks the job to stop, and returns at once. A finished job stays as it is."""
@@ -94,7 +98,8 @@ class PlannerServicer(metaclass=_abc_1.ABCMeta):
     """Answers requests as jobs. Every coordinator on a store answers for all of its jobs.
 
     Where tokens are required, send the metadata `authorization: Bearer TOKEN`. A caller sees only
-    its own jobs: another's id is NOT_FOUND. After UNAVAILABLE, call again.
+    its own jobs: another's id is NOT_FOUND. An operator also lists, reads, watches and cancels
+    those of others. After UNAVAILABLE, call again.
     """
 
     @_abc_1.abstractmethod
@@ -129,7 +134,8 @@ class PlannerServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_planner_pb2.WatchJobResponse], _abc.AsyncIterator[_planner_pb2.WatchJobResponse]]:
         """Sends the job now and after changes, and ends with the finished job. A slow reader skips
-        to the latest state.
+        to the latest state. A job that does not change is sent again every so often, because
+        proxies end quiet streams.
         """
 
     @_abc_1.abstractmethod

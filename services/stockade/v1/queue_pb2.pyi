@@ -101,6 +101,7 @@ class BatchReply(_message.Message):
     FAILURE_FIELD_NUMBER: _builtins.int
     POSTPONED_FIELD_NUMBER: _builtins.int
     ORPHANED_FIELD_NUMBER: _builtins.int
+    CRASHED_FIELD_NUMBER: _builtins.int
     batch_id: _builtins.str
     attempt: _builtins.int
     seconds: _builtins.float
@@ -111,6 +112,8 @@ class BatchReply(_message.Message):
     """Why this worker cannot do it now."""
     orphaned: _builtins.bool
     """The worker that held it before died or lost its connection."""
+    crashed: _builtins.str
+    """How the process that ran it died. The worker lives on."""
     @_builtins.property
     def answer(self) -> _batch_pb2.Answer: ...
     def __init__(
@@ -123,12 +126,13 @@ class BatchReply(_message.Message):
         failure: _builtins.str = ...,
         postponed: _builtins.str = ...,
         orphaned: _builtins.bool = ...,
+        crashed: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "failure", b"failure", "orphaned", b"orphaned", "outcome", b"outcome", "postponed", b"postponed"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "crashed", b"crashed", "failure", b"failure", "orphaned", b"orphaned", "outcome", b"outcome", "postponed", b"postponed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "attempt", b"attempt", "batch_id", b"batch_id", "failure", b"failure", "orphaned", b"orphaned", "outcome", b"outcome", "postponed", b"postponed", "seconds", b"seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["answer", b"answer", "attempt", b"attempt", "batch_id", b"batch_id", "crashed", b"crashed", "failure", b"failure", "orphaned", b"orphaned", "outcome", b"outcome", "postponed", b"postponed", "seconds", b"seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_outcome: _TypeAlias = _typing.Literal["answer", "failure", "postponed", "orphaned"]  # noqa: Y015
+    _WhichOneofReturnType_outcome: _TypeAlias = _typing.Literal["answer", "failure", "postponed", "orphaned", "crashed"]  # noqa: Y015
     _WhichOneofArgType_outcome: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_outcome) -> _WhichOneofReturnType_outcome | None: ...
 
@@ -173,20 +177,46 @@ class Demand(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class JobsByCallerEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.int
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     COORDINATOR_FIELD_NUMBER: _builtins.int
     JOBS_FIELD_NUMBER: _builtins.int
+    JOBS_BY_CALLER_FIELD_NUMBER: _builtins.int
     coordinator: _builtins.str
     jobs: _builtins.int
     """How many of its jobs have asked for workers lately."""
+    @_builtins.property
+    def jobs_by_caller(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
+        """The same, by caller."""
+
     def __init__(
         self,
         *,
         coordinator: _builtins.str = ...,
         jobs: _builtins.int = ...,
+        jobs_by_caller: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["coordinator", b"coordinator", "jobs", b"jobs"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["coordinator", b"coordinator", "jobs", b"jobs", "jobs_by_caller", b"jobs_by_caller"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -200,21 +230,33 @@ class Order(_message.Message):
 
     ABANDON_FIELD_NUMBER: _builtins.int
     ROLL_CALL_FIELD_NUMBER: _builtins.int
+    RELEASE_FIELD_NUMBER: _builtins.int
+    FINISHED_FIELD_NUMBER: _builtins.int
     roll_call: _builtins.bool
     """Send a heartbeat now."""
     @_builtins.property
     def abandon(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Stop these batches, or skip them when they come."""
 
+    @_builtins.property
+    def release(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Free the models of the problems with these hashes."""
+
+    @_builtins.property
+    def finished(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The same, but only if they take the cache beyond its limit."""
+
     def __init__(
         self,
         *,
         abandon: _abc.Iterable[_builtins.str] | None = ...,
         roll_call: _builtins.bool = ...,
+        release: _abc.Iterable[_builtins.str] | None = ...,
+        finished: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["abandon", b"abandon", "roll_call", b"roll_call"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["abandon", b"abandon", "finished", b"finished", "release", b"release", "roll_call", b"roll_call"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import pytest
 
 from stockade.service.coordinator.dispatch.fair_queue import Backlog, FairQueue, PendingBatch
+from stockade.service.coordinator.dispatch.fleet import Fleet
 from stockade.v1 import queue_pb2
 
 THINKING = 0.002
@@ -78,3 +79,33 @@ def test_a_stream_of_small_jobs_does_not_starve_a_huge_one():
     simulate([huge, *stream], workers=1, until=30)
     assert huge.worked > 5
     assert sum(one.finish is not None for one in stream) > 130
+
+
+def of(caller, priority=0, **settings):
+    return Search(backlog=Backlog("job", caller=caller, priority=priority), **settings)
+
+
+@pytest.mark.parametrize("workers", [1, 4])
+def test_twenty_jobs_get_no_more_than_another_callers_one(workers):
+    many = [of("ann", priority=5, seconds=0.1, width=8) for _ in range(20)]
+    one = of("bob", seconds=0.1, width=8, start=10)
+    simulate([*many, one], workers, until=40)
+    assert one.worked == pytest.approx(15 * workers, rel=0.05)
+    assert min(job.worked for job in many) > 0.8 * max(job.worked for job in many)
+    assert one.backlog.worker_seconds == pytest.approx(one.worked)
+
+
+def test_a_higher_priority_takes_its_callers_share_and_no_more():
+    low, other = of("ann", seconds=0.1, width=8), of("bob", seconds=0.1, width=8)
+    high = of("ann", priority=1, seconds=0.1, width=8, start=10)
+    simulate([low, high, other], workers=2, until=30)
+    assert [low.worked, high.worked, other.worked] == pytest.approx([10, 20, 30], rel=0.05)
+
+
+def test_coordinators_split_the_workers_by_caller():
+    fleet = Fleet()
+    for number in range(12):
+        fleet.note_heartbeat(queue_pb2.Heartbeat(worker=str(number)), 0)
+    fleet.note_demand(queue_pb2.Demand(coordinator="other", jobs_by_caller={"ann": 20}), 0)
+    assert fleet.share(fleet.weights({"bob": 1})) == 6
+    assert fleet.share(fleet.weights({"bob": 1, "ann": 20})) == 9

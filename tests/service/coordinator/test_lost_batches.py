@@ -38,7 +38,7 @@ def test_coordinators_split_the_workers_by_their_jobs(own, rival, share):
     for name in "abcdefgh":
         fleet.note_heartbeat(Heartbeat(worker=name), now=0)
     fleet.note_demand(Demand(coordinator="other", jobs=rival), now=0)
-    assert fleet.share(own) == share
+    assert fleet.share(fleet.weights({"": own})) == share
 
 
 def test_silent_and_leaving_workers_are_not_counted():

@@ -1,5 +1,8 @@
 """Settings that a server refuses before it opens any port."""
 
+import contextlib
+import sqlite3
+
 import pytest
 
 from stockade.cli.main import main
@@ -19,6 +22,8 @@ def files(tmp_path, monkeypatch):
     (tmp_path / "tokens").write_text(f"# planners\n\nann {TOKEN}\n")
     (tmp_path / "short").write_text("ann s3cret\n")
     (tmp_path / "text.db").write_text("not a database, " * 100)
+    with contextlib.closing(sqlite3.connect(tmp_path / "wide.db")) as store:
+        store.executescript("PRAGMA encoding = 'UTF-16le'; CREATE TABLE other (x)")
 
 
 @pytest.mark.parametrize(
@@ -38,6 +43,10 @@ def files(tmp_path, monkeypatch):
         ("coordinator --store postgresql://me:a@s3cret@127.0.0.1/x", 2, "%40"),
         ("coordinator --store sqlite://", 2, "--store: must look like"),
         ("coordinator --store sqlite:///text.db", 1, "file is not a database"),
+        ("coordinator --store sqlite:///wide.db", 1, "its encoding is UTF-16le"),
+        ("coordinator --store postgresql://127.0.0.1/x --max-message-mib 501", 2, "at most 500"),
+        ("coordinator --operators ann", 2, "--operators: needs --tokens-file"),
+        ("coordinator --default-time-limit 9 --max-time-limit 8", 2, "must not be above"),
         ("coordinator --namespace a.b", 2, "--namespace"),
         ("coordinator --keep-hours 0", 2, "--keep-hours"),
         ("worker --coordinator-ca tokens", 2, "--coordinator-ca: tokens is not in PEM format"),
@@ -50,6 +59,12 @@ def test_a_bad_setting_is_named_and_no_secret_is_repeated(command, code, words, 
     said = capsys.readouterr().err
     assert words in said
     assert "s3cret" not in said
+
+
+def test_an_sqlite_without_returning_is_refused(monkeypatch, capsys):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    assert main(["coordinator"]) == 2
+    assert "--store: needs SQLite 3.35 or later" in capsys.readouterr().err
 
 
 def test_help_does_not_show_a_password_from_the_environment(monkeypatch, capsys):
@@ -65,7 +80,8 @@ def test_tokens_follow_their_file_and_outlast_a_broken_one(tmp_path):
     path = tmp_path / "tokens"
     file = TokenFile(path, "--tokens-file", reload_seconds=0)
     assert (file.owner(TOKEN), file.owner(OTHER)) == ("ann", None)
-    path.write_text(f"ann {OTHER}\r\n")
+    path.with_name("edited").write_text(f"ann {OTHER}\r\n")
+    path.with_name("edited").replace(path)
     assert (file.owner(TOKEN), file.owner(OTHER)) == (None, "ann")
     path.unlink()
     assert file.owner(OTHER) == "ann"

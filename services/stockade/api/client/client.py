@@ -33,7 +33,8 @@ class Client(Solver):
     `server` is HOST:PORT, or several with commas if they share a store. `tls=True` trusts the
     public authorities; `ca` names another, and `cert` and `key` identify the caller. A call is
     repeated for `reconnect_seconds` while no coordinator answers. `on_notice` hears why a job or
-    call is waiting; by default that is logged as a warning.
+    call is waiting; by default that is logged as a warning. Among one caller's jobs, those of a
+    higher `priority` go first.
     """
 
     def __init__(
@@ -47,13 +48,14 @@ class Client(Solver):
         key: str | Path | None = None,
         reconnect_seconds: float = 600,
         on_notice: Callable[[str], None] = _log.warning,
+        priority: int = 0,
     ) -> None:
         addresses = parse_addresses(server, "--server")
         security = Tls(ca, cert, key) if tls or ca or cert or key else None
         token = check_token(token.strip(), "token") if token else None
         if token and not security and not all(address.is_loopback for address in addresses):
             on_notice("the token will cross the network unencrypted; use TLS")
-        self._notify = on_notice
+        self._notify, self._priority = on_notice, priority
         self._connection = Connection(addresses, security, token, reconnect_seconds, on_notice)
 
     def __enter__(self) -> Self:
@@ -71,18 +73,25 @@ class Client(Solver):
         on_progress: Callable[[Progress], None] | None = None,
         stop_reason: Callable[[], str | None] | None = None,
     ) -> Result:
-        job = self._submit(request, "")
+        job = self._submit(request, "", None)
         with self._cancelling(job.id, stop_reason or (lambda: None)) as reasons:
             result = self.wait(job.id, on_progress)
         cancelled = reasons and result.reason == JobState.CANCELLED
         return replace(result, reason=reasons[0]) if cancelled else result
 
-    def submit(self, problem: Problem | Request, *, request_id: str = "", **options: Any) -> Job:
+    def submit(
+        self,
+        problem: Problem | Request,
+        *,
+        request_id: str = "",
+        priority: int | None = None,
+        **options: Any,
+    ) -> Job:
         """Start a job and return at once. `options` are those of `solve`.
 
         Submitting the same `request_id` again gives the same job.
         """
-        return self._submit(_request(problem, options), request_id)
+        return self._submit(_request(problem, options), request_id, priority)
 
     def validate(self, problem: Problem | Request, **options: Any) -> None:
         """Raises what `submit` would raise for this problem, and stores nothing."""
@@ -99,30 +108,45 @@ class Client(Solver):
                 self._notify(job.reason)
             reason = job.reason
         if job.result is None:
-            ending = f"failed: {job.reason}" if job.reason else "was cancelled before it started"
-            raise StockadeError(f"job {job.id} {ending}")
+            ending = "failed" if job.state is JobState.FAILED else "was cancelled"
+            raise StockadeError(f"job {job.id} {ending}: {job.reason or 'it had not started'}")
+        if job.reason:
+            self._notify(f"job {job.id} was cancelled {job.reason}")
         return job.result
 
     def watch(self, job_id: str) -> Iterator[Job]:
         """The job now and after changes, ending with the finished job."""
+        request, last = pb.WatchJobRequest(id=job_id), None
+        responses = self._connection.stream("WatchJob", request, f"job {job_id}")
         try:
-            for response in self._connection.stream("WatchJob", pb.WatchJobRequest(id=job_id)):
-                yield read_job(response.job)
+            for response in responses:
+                # The same comes again to keep a quiet stream open.
+                if response != last:
+                    yield read_job(response.job)
+                if response.job.HasField("finish_time"):
+                    return
+                last = response
         except ServerError as error:
-            if error.code != "UNAVAILABLE":
+            if error.code == "NOT_FOUND":
                 raise
             advice = f"The job is not lost: stockade jobs watch {job_id}"
             raise ServerError(error.code, f"{error}\n{advice}") from None
+        finally:
+            responses.close()
 
     def get(self, job_id: str) -> Job:
         return read_job(self._connection.call("GetJob", pb.GetJobRequest(id=job_id)).job)
 
-    def jobs(self, state: JobState | str | None = None) -> Iterator[Job]:
-        """The caller's jobs, newest first and without results."""
+    def jobs(
+        self, state: JobState | str | None = None, *, all_callers: bool = False, caller: str = ""
+    ) -> Iterator[Job]:
+        """Your jobs, newest first and without results. An operator may ask for those of others."""
         if state and state not in list(JobState):
             raise bad_setting("state", f"use one of {', '.join(JobState)}")
         request = pb.ListJobsRequest(
-            state=pb.JobState.Value(f"JOB_STATE_{(state or 'unspecified').upper()}")
+            state=pb.JobState.Value(f"JOB_STATE_{(state or 'unspecified').upper()}"),
+            all_callers=all_callers,
+            caller=caller,
         )
         while True:
             page = self._connection.call("ListJobs", request)
@@ -139,13 +163,14 @@ class Client(Solver):
         """Remove a finished job."""
         self._connection.call("DeleteJob", pb.DeleteJobRequest(id=job_id))
 
-    def _submit(self, request: Request, request_id: str) -> Job:
+    def _submit(self, request: Request, request_id: str, priority: int | None) -> Job:
         # With an id, a call that is repeated after a lost response makes no second job.
         name = request_id or uuid.uuid4().hex
+        rank = self._priority if priority is None else priority
         response = self._send(
             "SubmitJob",
             request,
-            lambda message: pb.SubmitJobRequest(request=message, request_id=name),
+            lambda message: pb.SubmitJobRequest(request=message, request_id=name, priority=rank),
         )
         return read_job(response.job)
 

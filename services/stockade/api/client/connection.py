@@ -1,12 +1,12 @@
 """Calls that outlast a restart, moving between the coordinators of one store."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from typing import Any
 
 import grpc
 
-from stockade.model.errors import InvalidInputError, StockadeError
+from stockade.model.errors import InvalidInputError, StockadeError, Violation
 from stockade.service.rpc import refusals
 from stockade.service.rpc.channel import RETRY_KEY, Tls, bearer, open_channel
 from stockade.service.rpc.settings import Address
@@ -27,6 +27,14 @@ class ServerError(StockadeError):
     def __init__(self, code: str, message: str) -> None:
         super().__init__(message)
         self.code = code
+
+
+class TooLargeError(ServerError, InvalidInputError):
+    """The request is past a coordinator's limit, and is refused like any other bad input."""
+
+    def __init__(self, message: str) -> None:
+        StockadeError.__init__(self, message)
+        self.code, self.violations = Code.RESOURCE_EXHAUSTED.name, (Violation((), "", message),)
 
 
 class Connection:
@@ -61,8 +69,8 @@ class Connection:
                 self._has_answered = True
                 return response
 
-    def stream(self, method: str, request: object) -> Iterator[Any]:
-        """Starts again after a break, so a response may come twice."""
+    def stream(self, method: str, request: object, subject: str) -> Generator[Any]:
+        """Starts again after any end, so a response may come twice. Leave it at the last one."""
         failures: list[float] = []
         while True:
             index = self._current
@@ -72,20 +80,37 @@ class Connection:
                     self._has_answered = True
                     failures.clear()
                     yield response
-                return
+                self._pause("the stream ended early", False, index, failures, subject)
             except grpc.RpcError as error:
-                self._recover(error, index, failures)
+                self._recover(error, index, failures, subject)
             finally:
                 responses.cancel()
 
-    def _recover(self, error: grpc.RpcError, index: int, failures: list[float]) -> None:
+    def _recover(
+        self, error: grpc.RpcError, index: int, failures: list[float], subject: str = ""
+    ) -> None:
         """Returns when the call is worth making again."""
         code, details = error.code(), error.details() or ""
         if code is Code.INVALID_ARGUMENT:
             raise InvalidInputError(refusals.from_error(error)) from None
-        if code not in _BROKEN:
+        trailers = refusals.trailers(error)
+        if "larger than max" in details:
+            advice = "Make the request smaller, or raise the server's --max-message-mib"
+            raise TooLargeError(f"{details}. {advice}") from None
+        if "status: 413" in details:
+            advice = "Raise its limit, which in nginx is client_max_body_size"
+            raise TooLargeError(f"the request is too large for a proxy. {advice}") from None
+        if code is Code.RESOURCE_EXHAUSTED and refusals.DETAILS_KEY in trailers:
+            raise TooLargeError(details) from None
+        # A proxy that has lost its coordinator, or its patience, resets the stream.
+        if code not in _BROKEN and "RST_STREAM" not in details:
             raise ServerError(code.name, _advise(code, details)) from None
-        spoke = RETRY_KEY in refusals.trailers(error)
+        self._pause(details, RETRY_KEY in trailers, index, failures, subject)
+
+    def _pause(
+        self, details: str, spoke: bool, index: int, failures: list[float], subject: str
+    ) -> None:
+        """`spoke`: the details are a coordinator's own words."""
         self._has_answered |= spoke
         failures.append(time.monotonic())
         patience = self._patience if self._has_answered else _FIRST_CONTACT_SECONDS
@@ -98,7 +123,8 @@ class Connection:
             )
             raise ServerError(Code.UNAVAILABLE.name, details if spoke else message) from None
         if self._has_answered and len(failures) == 1:
-            self._notify(f"{details if spoke else 'lost the coordinator'}; trying again")
+            cause = details if spoke else "lost the coordinator"
+            self._notify(f"{cause}; trying again{subject and f' for {subject}'}")
         self._current = (index + 1) % len(self._stubs)
         time.sleep(min(_PAUSE_SECONDS * len(failures), 1) if tried_all else 0)
 
@@ -108,6 +134,4 @@ def _advise(code: grpc.StatusCode, details: str) -> str:
         return f"{details}. Give yours with --token-file, or as `token` in Python"
     if code is Code.UNIMPLEMENTED:
         return "this address is not a Stockade coordinator"
-    if "larger than max" in details:
-        return f"{details}. Make the request smaller, or raise the server's --max-message-mib"
     return details

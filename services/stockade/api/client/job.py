@@ -31,6 +31,8 @@ class Job:
     start_time: datetime | None
     finish_time: datetime | None
     takeovers: int
+    caller: str = ""
+    priority: int = 0
 
     @property
     def finished(self) -> bool:
@@ -51,4 +53,6 @@ def read_job(message: planner_pb2.Job) -> Job:
         start_time=message.start_time.ToDatetime(UTC) if has("start_time") else None,
         finish_time=message.finish_time.ToDatetime(UTC) if has("finish_time") else None,
         takeovers=message.takeovers,
+        caller=message.caller,
+        priority=message.priority,
     )

@@ -32,6 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         if name == "list":
             add("--state", choices=[state.value for state in JobState], help="only these")
             add("--limit", metavar="N", type=values.positive_whole, default=50, help="(50)")
+            add("--all", action="store_true", help="for operators: everyone's jobs")
+            add("--caller", metavar="NAME", default="", help="for operators: this caller's jobs")
             add("--json", action="store_true", help="print the jobs as JSON")
         elif name == "show":
             add("id", metavar="ID")
@@ -51,15 +53,18 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _list(client: Client, args: argparse.Namespace) -> int:
-    jobs = list(islice(client.jobs(args.state), args.limit + 1))
+    found = client.jobs(args.state, all_callers=args.all, caller=args.caller)
+    jobs = list(islice(found, args.limit + 1))
     if len(jobs) > args.limit:
         jobs.pop()
         say(f"These are the newest {args.limit}; --limit shows more.")
     if args.json:
         print(format_json([_document(job) for job in jobs], ascii_only=True))
     elif jobs:
-        header = ("Job", "State", "Submitted", "Ran", "Name", "Status")
-        print(*table_lines(Table("", header, "<<<><<", list(map(_row, jobs))), ""), sep="\n")
+        first = 0 if args.all else 1
+        header = ("Caller", "Job", "State", "Submitted", "Ran", "Name", "Status")[first:]
+        rows = [_row(job)[first:] for job in jobs]
+        print(*table_lines(Table("", header, "<<<<><<"[first:], rows), ""), sep="\n")
     else:
         say("No jobs.")
     return 0
@@ -104,7 +109,7 @@ def _row(job: Job) -> tuple[str, ...]:
     if job.start_time:
         end = job.finish_time or datetime.now().astimezone()
         ran = duration(max((end - job.start_time).total_seconds(), 0))
-    return job.id, job.state, submitted, ran, job.name[:40], _status(job)
+    return job.caller, job.id, job.state, submitted, ran, job.name[:40], _status(job)
 
 
 def _document(job: Job) -> dict[str, object]:

@@ -8,6 +8,7 @@ from stockade.cli import serving, values
 from stockade.cli.flags import Flags
 from stockade.service.rpc.channel import Tls, parse_addresses
 from stockade.service.rpc.settings import DEFAULT_COORDINATOR
+from stockade.service.server.processes.memory import MIB
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.value("--coordinator-cert", "FILE", "present this certificate to it", type=Path)
     flags.value("--coordinator-key", "FILE", "its key", type=Path)
     flags.value("--cached-problems", "N", "problems kept warm", 8, type=values.positive_whole)
+    flags.value("--cache-mib", "N", "their memory (a fifth of all)", type=values.positive_whole)
     # Any free ports, so that several workers start on one machine.
     serving.add_arguments(parser, listen="127.0.0.1:0", metrics="127.0.0.1:0")
 
@@ -25,9 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from stockade.service.worker.main import serve
     from stockade.service.worker.problems import ProblemSource
+    from stockade.service.worker.warm_problems import CacheLimits
 
     serving.start_logs(args)
-    endpoints = serving.read_doors(args)
+    endpoints = serving.read_endpoints(args)
     endpoints.check_worker()
     ca, cert, key = args.coordinator_ca, args.coordinator_cert, args.coordinator_key
     problems = ProblemSource(
@@ -35,13 +38,16 @@ def run(args: argparse.Namespace) -> int:
         Tls(ca, cert, key, "--coordinator") if args.coordinator_tls or ca or cert or key else None,
         endpoints.worker_tokens,
     )
+    memory = serving.read_memory(args)
+    cache_bytes = args.cache_mib * MIB if args.cache_mib else memory.total // 5
     asyncio.run(
         serve(
             endpoints=endpoints,
             limits=serving.read_limits(args),
+            memory=memory,
             broker=serving.read_connection(args, "worker"),
             problems=problems,
-            cached_problems=args.cached_problems,
+            cache=CacheLimits(args.cached_problems, cache_bytes),
             drain_seconds=args.drain_seconds,
         )
     )

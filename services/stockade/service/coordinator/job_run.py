@@ -1,32 +1,44 @@
-"""One leased job, searched on its own thread."""
+"""One leased job: a thread that follows its search, and writes down how it ends."""
 
 import contextlib
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import TypeVar
 
 import structlog
 
 from stockade.model.errors import StockadeError
-from stockade.model.request import Progress, Request
-from stockade.model.result import Result, Termination
 from stockade.service.coordinator import metrics
-from stockade.service.coordinator.dispatch.executor import QueueExecutor
-from stockade.service.coordinator.store.database import StoreUnavailableError
+from stockade.service.coordinator.dispatch.dispatcher import Dispatcher
+from stockade.service.coordinator.dispatch.fair_queue import Backlog
+from stockade.service.coordinator.search.messages import (
+    Began,
+    CheckFailed,
+    Found,
+    Progressed,
+    Saved,
+)
+from stockade.service.coordinator.search.relay import Relay
+from stockade.service.coordinator.store.health import StoreError
 from stockade.service.coordinator.store.leases import Lease, Leases, Status
 from stockade.service.coordinator.store.tables import Part, State
-from stockade.service.rpc.codec import from_proto, to_proto
+from stockade.service.server.limits import Limits
 from stockade.service.server.logs import describe_failure
-from stockade.solver.batches.control import Control
-from stockade.solver.batches.messages import Checkpoint
-from stockade.solver.questions.run import run
-from stockade.v1 import batch_pb2, request_pb2, result_pb2
+from stockade.service.server.processes.child import Returned
+from stockade.service.server.processes.memory import MIB
+from stockade.service.server.processes.pool import ProcessPool
 
-# A job that kills coordinators must not go on doing so for ever.
-MAX_TAKEOVERS = 10
+SEARCHING = "stockade.service.coordinator.search.searching"
+# Reading a large problem, and writing its result, cannot be interrupted.
+_STOP_SECONDS_PER_MIB = 1.0
 _RETRY_SECONDS = 0.25
+# For a call that fails although the store seems well before each try.
+_TRIES = 4
+# A problem is in this process's memory only on its way from the store to the search.
+_LOADING = threading.Semaphore(2)
 _T = TypeVar("_T")
 
 
@@ -36,41 +48,52 @@ class Stop(StrEnum):
     LEASE_LOST = "another coordinator has the job"
 
 
+@dataclass(frozen=True, kw_only=True)
+class Means:
+    """What all runs on a coordinator share."""
+
+    leases: Leases
+    dispatcher: Dispatcher
+    processes: ProcessPool
+    limits: Limits
+    # What a search gets to end by itself, after its time limit or a stop.
+    stop_seconds: float
+
+
 class JobRun:
-    def __init__(
-        self, lease: Lease, leases: Leases, executor: QueueExecutor, on_end: Callable[[], None]
-    ) -> None:
-        self.lease, self._leases, self._executor, self._on_end = lease, leases, executor, on_end
+    def __init__(self, lease: Lease, means: Means, on_end: Callable[[], None]) -> None:
+        self.lease, self._means, self._leases, self._on_end = lease, means, means.leases, on_end
         self.stop = Stop.CANCELLED if lease.cancelling else None
         self.ended = False
         # What the store holds, as far as this run knows.
         self.reported: Status | None = None
-        self._progress: Progress | None = None
+        self._backlog = Backlog(lease.job_id, lease.problem_hash, lease.owner, lease.priority)
+        self._progress: bytes | None = None
         self._checkpoint: bytes | None = None
         self._saved_checkpoint: bytes | None = None
-        self._log = structlog.get_logger().bind(job=lease.job_id)
+        self._use: dict[str, float] = {}
+        self._log = structlog.get_logger().bind(job=lease.job_id, caller=lease.owner)
 
     def start(self) -> None:
         threading.Thread(target=self._main, name=self.lease.job_id, daemon=True).start()
 
     def status(self, reason: str | None = None) -> Status:
-        progress = self._progress and to_proto(self._progress, request_pb2.Progress)
-        return Status(
-            progress.SerializeToString() if progress else None,
-            self._executor.fault if reason is None else reason,
-        )
+        waiting = self._means.dispatcher.fault(self._backlog)
+        return Status(self._progress, waiting if reason is None else reason)
 
     def save_checkpoint(self) -> None:
-        """Not on the search's thread, which a slow store must not hold up."""
+        """Not on the run's thread, which a slow store must not hold up. Each is tried once."""
         if (data := self._checkpoint) is not None and data is not self._saved_checkpoint:
-            self._leases.save_checkpoint(self.lease, data)
             self._saved_checkpoint = data
+            self._leases.save_checkpoint(self.lease, data)
 
     def _main(self) -> None:
         try:
             self._run()
-        except Exception:
+        except StoreError as error:
             # The lease runs out, and the job is taken up again.
+            self._log.warning("job not recorded", reason=error.cause)
+        except Exception:
             self._log.exception("job not recorded")
         finally:
             self.ended = True
@@ -79,65 +102,93 @@ class JobRun:
     def _run(self) -> None:
         began, result, reason = time.monotonic(), None, ""
         try:
-            with contextlib.closing(self._executor):
-                found = self._search()
-            result = to_proto(found, result_pb2.Result).SerializeToString()
-            cut_short = self.stop and found.termination is Termination.LIMIT
-            state = State.CANCELLED if cut_short else State.SUCCEEDED
+            found = self._search()
+            self._use |= {"lp_solves": found.lp_solves, "search_seconds": found.cpu_seconds}
+            result = found.result
+            state = State.CANCELLED if self.stop and found.unfinished else State.SUCCEEDED
         except Exception as error:
-            state, reason = State.FAILED, describe_failure(error, self._log)
+            state = State.CANCELLED if self.stop else State.FAILED
+            reason = _describe(error, self._log)
+        seconds, backlog = time.monotonic() - began, self._backlog
+        use = {"seconds": seconds, "worker_seconds": backlog.worker_seconds, **self._use}
+        log = self._log.bind(batches=backlog.batches, **{k: round(v, 3) for k, v in use.items()})
         if self.stop is Stop.DRAINING and state is not State.SUCCEEDED:
             self.save_checkpoint()
             self._leases.release(self.lease, self.status("waiting for a coordinator"))
-            self._log.info("job handed back")
-        elif self.stop is not Stop.LEASE_LOST and self._patiently(
-            lambda: self._leases.finish(self.lease, state, self.status(reason), result)
-        ):
-            seconds = time.monotonic() - began
+            log.info("job handed back")
+        elif self.stop is not Stop.LEASE_LOST and (end := self._finish(state, reason, result)):
+            state, reason = end
             metrics.JOBS_FINISHED.labels(state).inc()
             metrics.JOB_SECONDS.observe(seconds)
-            self._log.info("job finished", state=state.value, reason=reason, seconds=seconds)
+            log.info("job finished", state=state.value, reason=reason)
         else:
-            self._log.warning("job lost to another coordinator")
+            log.warning("job lost to another coordinator")
 
-    def _search(self) -> Result:
-        if self.lease.takeovers > MAX_TAKEOVERS:
-            raise StockadeError(
-                f"{self.lease.takeovers} coordinators died while running this job, perhaps for "
-                "lack of memory"
-            )
-        request, resume = self._load()
-        resumed_at = resume.seconds if resume else 0
-        self._log.info("job started", takeovers=self.lease.takeovers, resumed_at=resumed_at)
-        control = Control(
-            on_progress=self._note_progress,
-            stop_reason=lambda: self.stop.value if self.stop else None,
-            on_checkpoint=self._note_checkpoint,
-            on_failed_check=self._note_failed_check,
-            resume=resume,
-        )
-        return run(request, self._executor, control)
+    def _finish(self, state: State, reason: str, result: bytes | None) -> tuple[State, str] | None:
+        """How it is recorded. None if the lease was lost."""
+        try:
+            if result and len(result) > self._leases.most_bytes:
+                raise StockadeError(f"it has {len(result) // MIB:,} MiB; solve this embedded")
+            status = self.status(reason)
+            held = self._patiently(lambda: self._leases.finish(self.lease, state, status, result))
+        except Exception as error:
+            if result is None:
+                raise
+            reason = f"its result cannot be stored: {_describe(error, self._log)}"
+            return self._finish(State.FAILED, reason, None)
+        return (state, reason) if held else None
 
-    def _load(self) -> tuple[Request, Checkpoint | None]:
-        parts = self._patiently(lambda: self._leases.load(self.lease))
-        message = request_pb2.Request.FromString(parts[Part.QUESTION])
-        message.problem.ParseFromString(parts[Part.PROBLEM])
-        saved = parts.get(Part.CHECKPOINT)
-        resume = from_proto(batch_pb2.Checkpoint.FromString(saved), Checkpoint) if saved else None
-        return from_proto(message, Request), resume
+    def _search(self) -> Found:
+        relay, grace = self._patiently(self._launch)
+        with relay:
+            try:
+                return self._follow(relay, grace)
+            finally:
+                self._use["peak_mib"] = relay.process.peak_bytes // MIB
 
-    def _note_progress(self, progress: Progress) -> None:
-        self._progress = progress
+    def _launch(self) -> tuple[Relay, float]:
+        means = self._means
+        with _LOADING:
+            parts = self._leases.load(self.lease)
+            request = parts[Part.QUESTION], parts[Part.PROBLEM], parts.get(Part.CHECKPOINT)
+            call = f"{SEARCHING}:search", means.limits, *request
+            relay = Relay(means.dispatcher, means.processes, self._backlog, *call)
+        return relay, means.stop_seconds + _STOP_SECONDS_PER_MIB * len(parts[Part.PROBLEM]) / MIB
 
-    def _note_failed_check(self, check: str) -> None:
-        metrics.FAILED_CHECKS.labels(check).inc()
-        self._log.warning("last check failed", check=str(check))
-
-    def _note_checkpoint(self, checkpoint: Checkpoint) -> None:
-        self._checkpoint = to_proto(checkpoint, batch_pb2.Checkpoint).SerializeToString()
+    def _follow(self, relay: Relay, grace: float) -> Found:
+        ended = f"its search went on for {grace:.0f} s after %s, and was ended by force"
+        while True:
+            if (stop := self.stop) is Stop.LEASE_LOST:
+                raise StockadeError(stop)
+            if stop:
+                relay.process.end_within(grace, StockadeError(ended % "it was told to stop"))
+            match relay.receive(stop.value if stop else None):
+                case Began(resumed_at, limit):
+                    takeovers = self.lease.takeovers
+                    self._log.info("job started", takeovers=takeovers, resumed_at=resumed_at)
+                    if limit is not None:
+                        late = StockadeError(ended % "its time limit")
+                        relay.process.end_within(max(limit - resumed_at, 0) + grace, late)
+                case Progressed(progress):
+                    self._progress = progress
+                case Saved(checkpoint) if len(checkpoint) <= self._leases.most_bytes:
+                    self._checkpoint = checkpoint
+                case CheckFailed(check):
+                    metrics.FAILED_CHECKS.labels(check).inc()
+                    self._log.warning("last check failed", check=check)
+                case Returned(Found() as found):
+                    return found
 
     def _patiently(self, call: Callable[[], _T]) -> _T:
-        while True:
-            with contextlib.suppress(StoreUnavailableError):
+        """Waits for as long as the whole store is in trouble."""
+        for failures in range(_TRIES - 1):
+            with contextlib.suppress(StoreError):
                 return call()
-            time.sleep(_RETRY_SECONDS)
+            time.sleep(_RETRY_SECONDS * 2**failures)
+            while self._leases.health.error:
+                time.sleep(_RETRY_SECONDS)
+        return call()
+
+
+def _describe(error: Exception, log: structlog.typing.FilteringBoundLogger) -> str:
+    return error.summary if isinstance(error, StoreError) else describe_failure(error, log)

@@ -13,7 +13,8 @@ TAKEOVERS = Counter("stockade_takeovers", "Jobs taken over from a coordinator th
 FAILED_CHECKS = Counter(
     "stockade_checks_failed", "Answers that failed their last check.", ["check"]
 )
-STORE_UP = Gauge("stockade_store_up", "1 while the job store answers.")
+STORE_UP = Gauge("stockade_store_up", "1 while the job store answers and takes writes.")
+STORE_FAULT = Gauge("stockade_store_fault", "1 for what is wrong with the job store.", ["fault"])
 WATCHERS = Gauge("stockade_watchers", "Calls that are waiting on a job.")
 
 WORKERS = Gauge("stockade_workers", "Workers heard from in the last few seconds.")
@@ -27,7 +28,7 @@ IGNORED = Counter("stockade_messages_ignored", "Messages that had no effect.", [
 # A series that first appears at 1 shows no increase, so no alert would fire.
 for _counter, _labels in (
     (JOBS_FINISHED, ("succeeded", "failed", "cancelled")),
-    (BATCHES_REISSUED, ("orphaned", "lost", "postponed", "refused", "disconnected")),
+    (BATCHES_REISSUED, ("orphaned", "crashed", "lost", "postponed", "refused", "disconnected")),
     (FAILED_CHECKS, ("limits", "price", "bound")),
     (IGNORED, ("unreadable", "unexpected")),
 ):

@@ -1,5 +1,6 @@
 """The thread that claims jobs, keeps their leases and writes down how they are doing."""
 
+import contextlib
 import threading
 import time
 from collections.abc import Callable
@@ -9,16 +10,13 @@ import structlog
 
 from stockade.model.errors import StockadeError
 from stockade.service.coordinator import metrics
-from stockade.service.coordinator.dispatch.dispatcher import Dispatcher
-from stockade.service.coordinator.dispatch.executor import QueueExecutor
-from stockade.service.coordinator.job_run import JobRun, Stop
-from stockade.service.coordinator.memory import MemoryTrimmer
-from stockade.service.coordinator.store.database import Database, StoreUnavailableError
-from stockade.service.coordinator.store.leases import Leases
+from stockade.service.coordinator.job_run import JobRun, Means, Stop
+from stockade.service.coordinator.store.database import Database
+from stockade.service.coordinator.store.health import StoreError
 
 _TICK_SECONDS = 0.2
 _CHORE_SECONDS = 1.0
-_HAND_BACK_SECONDS = 5.0
+_HAND_BACK_SECONDS = 7.0
 _log = structlog.get_logger()
 
 
@@ -27,26 +25,24 @@ class Policy:
     max_running: int
     lease_seconds: float
     keep_seconds: float
+    stop_seconds: float
+    keepalive_seconds: float
+    max_attempts: int
+    operators: frozenset[str]
 
 
 class Supervisor:
     def __init__(
-        self,
-        database: Database,
-        dispatcher: Dispatcher,
-        policy: Policy,
-        on_change: Callable[[], None],
+        self, database: Database, means: Means, policy: Policy, on_change: Callable[[], None]
     ) -> None:
         """`on_change` is called, on any thread, after a job has changed in the store."""
-        self._database, self._dispatcher, self._policy = database, dispatcher, policy
-        self._leases = Leases(database, policy.lease_seconds)
-        self._on_change = on_change
-        # Why the store cannot be used, or empty.
-        self.fault = "not connected yet"
+        self._database, self._means, self._policy = database, means, policy
+        self._leases, self._on_change = means.leases, on_change
+        # Why this store will never do, if it was still away when the coordinator started.
+        self.refusal: StockadeError | None = None
         self._runs: list[JobRun] = []
         self._wake = threading.Event()
         self._claiming = self._alive = True
-        self._trimmer = MemoryTrimmer()
         self._due: dict[str, float] = {}
         self._thread = threading.Thread(target=self._main, name="supervisor", daemon=True)
 
@@ -73,39 +69,40 @@ class Supervisor:
             time.sleep(0.02)
 
     def _main(self) -> None:
-        while self._alive:
+        while self._alive and not self.refusal:
             self._wake.clear()
-            try:
-                self._tick()
-                self._set_fault("")
-            except StoreUnavailableError as error:
-                self._set_fault(error.cause)
-            except StockadeError as error:
-                self._set_fault(str(error))
-            except Exception:
-                # A dead thread would leave every job waiting for ever.
-                _log.exception("supervisor failed")
-                self._set_fault("internal error")
-                time.sleep(1)
+            self._runs = [run for run in self._runs if not run.ended]
+            # Each on its own: a store that is full must still have its old jobs deleted.
+            for duty in (self._mend, self._tend, self._claim, self._tidy):
+                try:
+                    with contextlib.suppress(StoreError):
+                        duty()
+                except Exception:
+                    # A dead thread would leave every job waiting for ever.
+                    _log.exception("supervisor failed")
+                    time.sleep(1)
             self._wake.wait(_TICK_SECONDS)
 
-    def _tick(self) -> None:
+    def _mend(self) -> None:
         if not self._database.migrated:
-            self._database.migrate()
-        self._runs = [run for run in self._runs if not run.ended]
-        if self._runs:
-            self._tend()
-        self._claim()
+            try:
+                self._database.migrate()
+            except StockadeError as error:
+                self.refusal = error
+        elif self._database.health.refuses_writes and self._is_due("probe", _CHORE_SECONDS):
+            self._database.probe()
+
+    def _tidy(self) -> None:
         if self._is_due("chores", _CHORE_SECONDS):
-            self._trimmer.sweep()
-            if count := self._leases.expire(self._policy.keep_seconds):
-                _log.info("jobs expired", count=count)
             for state, count in self._leases.census().items():
                 metrics.JOBS.labels(state).set(count)
+            if count := self._leases.expire(self._policy.keep_seconds):
+                _log.info("jobs expired", count=count)
 
     def _tend(self) -> None:
-        held = [run.lease for run in self._runs]
-        if self.fault or self._is_due("renew", self._leases.seconds / 5):
+        if not (held := [run.lease for run in self._runs]):
+            return
+        if self._database.health.error or self._is_due("renew", self._leases.seconds / 5):
             self._leases.renew(held)
         cancelled = self._leases.cancellations(held)
         for run in self._runs:
@@ -125,21 +122,20 @@ class Supervisor:
             run.save_checkpoint()
 
     def _claim(self) -> None:
-        # One caller's jobs leave half the room to the others.
-        limit, per_owner = self._policy.max_running, (self._policy.max_running + 1) // 2
-        if not self._claiming or len(self._runs) >= limit:
+        free = self._policy.max_running - len(self._runs)
+        if not self._claiming or free <= 0 or self._database.health.refuses_writes:
             return
+        # Nobody gets more than is left for the others, so a newcomer finds room.
+        per_owner = 1 if self._means.processes.tight else free
         if lease := self._leases.claim([run.lease for run in self._runs], per_owner):
             metrics.TAKEOVERS.inc(lease.taken_over)
-            executor = QueueExecutor(self._dispatcher, lease.job_id, lease.problem_hash)
-            run = JobRun(lease, self._leases, executor, self._on_run_end)
+            run = JobRun(lease, self._means, self._on_run_end)
             run.start()
             self._runs.append(run)
             # There may be more, but the leases already held come first.
             self.wake()
 
     def _on_run_end(self) -> None:
-        self._trimmer.needed = True
         self._on_change()
         self.wake()
 
@@ -148,11 +144,3 @@ class Supervisor:
         if due := now >= self._due.get(chore, 0):
             self._due[chore] = now + seconds
         return due
-
-    def _set_fault(self, fault: str) -> None:
-        if fault and fault != self.fault:
-            _log.warning("store unavailable", reason=fault)
-        elif self.fault and not fault:
-            _log.info("store connected")
-        self.fault = fault
-        metrics.STORE_UP.set(not fault)

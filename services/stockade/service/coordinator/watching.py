@@ -10,7 +10,7 @@ import structlog
 
 from stockade.service.coordinator import metrics
 from stockade.service.coordinator.store.catalog import Catalog, Snapshot
-from stockade.service.coordinator.store.database import StoreUnavailableError
+from stockade.service.coordinator.store.health import StoreError
 from stockade.service.server.interceptor import StatusError, UnavailableError
 from stockade.service.server.limits import LimitError
 from stockade.v1 import planner_pb2
@@ -31,8 +31,10 @@ class _Feed:
 
 
 class Watching:
-    def __init__(self, catalog: Catalog, max_watchers: int) -> None:
+    def __init__(self, catalog: Catalog, max_watchers: int, keepalive_seconds: float) -> None:
         self._catalog, self._max_watchers = catalog, max_watchers
+        self._keepalive_seconds = keepalive_seconds
+        self._store_fault = ""
         self._feeds: dict[tuple[str, str], _Feed] = {}
         self._counts: Counter[str] = Counter()
         self._loop = asyncio.get_running_loop()
@@ -62,7 +64,11 @@ class Watching:
         metrics.WATCHERS.inc()
         (news if feed.latest else self._changed).set()
         try:
-            while await news.wait():
+            while True:
+                # Proxies end a stream without messages, whatever pings its connection carries.
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(self._keepalive_seconds):
+                        await news.wait()
                 news.clear()
                 if isinstance(latest := feed.latest, StatusError):
                     raise StatusError(latest.code, str(latest))
@@ -88,9 +94,11 @@ class Watching:
                 structlog.get_logger().exception("watching failed")
 
     async def _refresh(self) -> None:
-        feeds = dict(self._feeds)
+        feeds, fault = dict(self._feeds), self._catalog.health.summary
+        # That changes what jobs say, though not their revisions.
+        same, self._store_fault = fault == self._store_fault, fault
         seen = {
-            key: feed.latest.revision if isinstance(feed.latest, Snapshot) else None
+            key: feed.latest.revision if same and isinstance(feed.latest, Snapshot) else None
             for key, feed in feeds.items()
         }
         if feeds:
@@ -107,14 +115,14 @@ class Watching:
             for key, revision in seen.items():
                 if revision is None or revision != revisions.get(key[1]):
                     news[key] = self._get(*key)
-        except StoreUnavailableError as error:
+        except StoreError as error:
             return dict.fromkeys(seen, error) | news
         return news
 
     def _get(self, owner: str, job_id: str) -> Snapshot | StatusError:
         try:
             return self._catalog.get(owner, job_id)
-        except StoreUnavailableError:
+        except StoreError:
             raise
         except StatusError as error:
             return error

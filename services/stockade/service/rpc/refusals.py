@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import grpc
-from google.rpc import code_pb2, error_details_pb2, status_pb2
+from google.rpc import error_details_pb2, status_pb2
 
 from stockade.model.errors import Violation
 from stockade.v1 import problem_pb2
@@ -23,8 +23,10 @@ def shorten(text: str) -> str:
     return text if len(data) <= _TEXT_BYTES else data[:_TEXT_BYTES].decode(errors="ignore") + "..."
 
 
-def to_status(violations: Sequence[Violation]) -> tuple[str, bytes]:
-    """The status message, and the value of the details trailer."""
+def to_status(
+    code: grpc.StatusCode, violations: Sequence[Violation]
+) -> tuple[str, tuple[tuple[str, bytes]]]:
+    """The status message, and the trailers."""
     details = error_details_pb2.BadRequest()
     for fault in violations:
         if details.ByteSize() > _DETAIL_BYTES - _TEXT_BYTES:
@@ -37,9 +39,9 @@ def to_status(violations: Sequence[Violation]) -> tuple[str, bytes]:
     summary = shorten(str(violations[0]))
     if len(violations) > 1:
         summary += f" (and {len(violations) - 1} more)"
-    status = status_pb2.Status(code=code_pb2.INVALID_ARGUMENT, message=summary)
+    status = status_pb2.Status(code=code.value[0], message=summary)
     status.details.add().Pack(details)
-    return summary, status.SerializeToString()
+    return summary, ((DETAILS_KEY, status.SerializeToString()),)
 
 
 def trailers(error: grpc.RpcError) -> dict[str, Any]:

@@ -10,10 +10,10 @@ import grpc
 import structlog
 from prometheus_client import Counter
 
-from stockade.model.errors import InvalidInputError
+from stockade.model.errors import InvalidInputError, Violation
 from stockade.service.rpc import refusals
 from stockade.service.rpc.channel import RETRY_KEY
-from stockade.service.server.limits import LimitError
+from stockade.service.server.limits import LimitError, TooLargeError
 from stockade.service.server.tokens import TokenFile
 
 Context = grpc.aio.ServicerContext[Any, Any]
@@ -77,7 +77,7 @@ def _refusal(method: str, reason: str) -> Any:
 def _guarded(handler: Any, method: str, name: str | None) -> Any:
     async def unary(request: Any, context: Context) -> Any:
         async with _call(context, method, name):
-            return await handler.unary_unary(request, context)
+            return await (handler.unary_unary or handler.stream_unary)(request, context)
 
     async def stream(request: Any, context: Context) -> None:
         async with (
@@ -90,6 +90,8 @@ def _guarded(handler: Any, method: str, name: str | None) -> Any:
     codecs = (handler.request_deserializer, handler.response_serializer)
     if handler.response_streaming:
         return grpc.unary_stream_rpc_method_handler(stream, *codecs)
+    if handler.request_streaming:
+        return grpc.stream_unary_rpc_method_handler(unary, *codecs)
     return grpc.unary_unary_rpc_method_handler(unary, *codecs)
 
 
@@ -101,8 +103,11 @@ async def _call(context: Context, method: str, name: str | None) -> AsyncIterato
     try:
         yield
     except InvalidInputError as error:
-        message, details = refusals.to_status(error.violations)
-        code, trailers = Code.INVALID_ARGUMENT, ((refusals.DETAILS_KEY, details),)
+        code = Code.INVALID_ARGUMENT
+        message, trailers = refusals.to_status(code, error.violations)
+    except TooLargeError as error:
+        code = Code.RESOURCE_EXHAUSTED
+        message, trailers = refusals.to_status(code, [Violation((), "", str(error))])
     except LimitError as error:
         code, message = Code.RESOURCE_EXHAUSTED, str(error)
     except StatusError as error:

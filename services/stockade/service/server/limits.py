@@ -11,7 +11,11 @@ _MAX_STUDY_POINTS = 10_000
 
 
 class LimitError(StockadeError):
-    """A request is past a stated limit."""
+    """A request, or a job, is past a stated limit."""
+
+
+class TooLargeError(LimitError):
+    """The request itself is, so it must change. Waiting would not help."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,9 +27,22 @@ class Limits:
     queued_jobs: int = 1000
     # Open WatchJob and Evaluate calls of one caller.
     watchers: int = 2000
+    # The time limit of a job that names none, and the largest that it may name.
+    default_seconds: float | None = None
+    max_seconds: float | None = None
+
+    def time_limit(self, asked: float | None) -> float | None:
+        """A stored job may be older than the limits."""
+        limits = (self.default_seconds if asked is None else asked, self.max_seconds)
+        return min((limit for limit in limits if limit is not None), default=None)
 
     def check_request(self, request: request_pb2.Request) -> None:
         self.check_problem(request.problem)
+        if self.max_seconds and (asked := request.options.time_limit) > self.max_seconds:
+            raise TooLargeError(
+                f"options.time_limit: {asked:g} s is over this server's limit of "
+                f"{self.max_seconds:g} s. Ask for less, or raise the server's --max-time-limit"
+            )
         _check("options.samples", request.options.samples, self.scenarios, "--max-scenarios")
         sweep = request.sweep
         axes = (sweep.budgets, sweep.attacks, sweep.congestion, sweep.normal_weights)
@@ -60,7 +77,7 @@ class Limits:
 def _check(name: str, count: int, limit: int, flag: str = "") -> None:
     if count > limit:
         remedy = f"raise the server's {flag}" if flag else "solve it embedded"
-        raise LimitError(
+        raise TooLargeError(
             f"{name}: {count:,} is over this server's limit of {limit:,}. "
             f"Make the request smaller, or {remedy}"
         )

@@ -20,8 +20,10 @@ class _Handler(WSGIRequestHandler):
         """Scrapes and probes are not worth a log line."""
 
 
-def start_monitor(address: Address, fault: Callable[[], str]) -> Address:
-    """Serve until the process ends. `fault` says why it is not ready, or is empty."""
+def start_monitor(
+    address: Address, fault: Callable[[], str], hindrance: Callable[[], str]
+) -> Address:
+    """Serve until the process ends. `fault` says why it is not ready, and `hindrance` what else."""
     disable_created_metrics()  # type: ignore[no-untyped-call]
     metrics = make_wsgi_app()
 
@@ -35,6 +37,8 @@ def start_monitor(address: Address, fault: Callable[[], str]) -> Address:
             status, text = "404 Not Found", "try /metrics, /healthz or /readyz"
         elif path == "/readyz" and (reason := fault()):
             status, text = "503 Service Unavailable", reason
+        elif path == "/readyz" and (reason := hindrance()):
+            text = f"ready, but {reason}"
         respond(status, [("Content-Type", "text/plain; charset=utf-8")])
         return [f"{text}\n".encode()]
 

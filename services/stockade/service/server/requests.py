@@ -27,3 +27,7 @@ def refuse_unknown_fields(message: Message) -> None:
     if message.ByteSize() != size:
         text = "the request has fields that this server does not know; upgrade the server"
         raise InvalidInputError([Violation((), "", text)])
+
+
+def refusal(field: str, message: str) -> InvalidInputError:
+    return InvalidInputError([Violation((field,), "", message)])

@@ -28,7 +28,7 @@ _log = structlog.get_logger()
 
 
 class Server:
-    """Add servicers to `grpc`, then call `start`, `serve_until_signalled` and `stop`."""
+    """Add servicers to `grpc`, then call `start`, `serve_until` and `stop`."""
 
     def __init__(
         self, endpoints: Endpoints, limits: Limits, services: Mapping[str, TokenFile | None]
@@ -51,12 +51,12 @@ class Server:
             [*services, health.SERVICE_NAME, reflection.SERVICE_NAME], self.grpc
         )
 
-    async def start(self, fault: Callable[[], str]) -> None:
-        """`fault` says why the process is not ready, or is empty."""
+    async def start(self, fault: Callable[[], str], hindrance: Callable[[], str] = str) -> None:
+        """`fault` says why the process is not ready, and `hindrance` what else is wrong."""
         self._fault: Callable[[], str] = lambda: "stopping" if self._signalled.is_set() else fault()
         endpoints, loop = self._endpoints, asyncio.get_running_loop()
         listen = Address(endpoints.listen.host, self._bind())
-        metrics = start_monitor(endpoints.metrics, self._fault)
+        metrics = start_monitor(endpoints.metrics, self._fault, hindrance)
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(self._signalled.set))
         # Each hop of a batch waits for the interpreter's lock, by default for up to 5 ms.
@@ -70,8 +70,9 @@ class Server:
             _log.warning("tokens will cross the network unencrypted; give --tls-cert and --tls-key")
         _log.info("listening", grpc=str(listen), metrics=str(metrics), version=VERSION)
 
-    async def serve_until_signalled(self) -> None:
-        while not self._signalled.is_set():
+    async def serve_until(self, given_up: Callable[[], bool] = bool) -> None:
+        """Or until a signal."""
+        while not (self._signalled.is_set() or given_up()):
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(self._signalled.wait(), _HEALTH_SECONDS)
             await self._publish_health()

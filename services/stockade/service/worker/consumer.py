@@ -18,6 +18,7 @@ from stockade.service.queue.channel import Channel, Delivery
 from stockade.service.rpc.identity import ENGINE
 from stockade.service.server.interceptor import UnavailableError
 from stockade.service.server.logs import describe_failure
+from stockade.service.server.processes.process import ProcessDiedError
 from stockade.service.worker import metrics
 from stockade.solver.batches.errors import AbandonedError
 from stockade.v1 import batch_pb2, queue_pb2
@@ -39,12 +40,18 @@ class _Held:
 
 class Consumer:
     def __init__(
-        self, broker: Broker, start_batch: StartBatch, ack_by_seconds: float = 600
+        self,
+        broker: Broker,
+        start_batch: StartBatch,
+        release: Callable[[str, bool], None] = lambda *_: None,
+        ack_by_seconds: float = 600,
     ) -> None:
         """RabbitMQ drops a consumer that holds a message for 30 minutes. So a batch that runs
         past `ack_by_seconds` is acknowledged early, and only heartbeats then guard it.
         """
         self._broker, self._start_batch, self._ack_by_seconds = broker, start_batch, ack_by_seconds
+        self._release = release
+        # It outlasts a connection, which is how a coordinator tells a lost one from a death.
         self._name = uuid.uuid4().hex
         self._channel: Channel | None = None
         self._stop_consuming: Callable[[], None] | None = None
@@ -139,6 +146,9 @@ class Consumer:
                 self._reply(held, queue_pb2.BatchReply(answer=running.result()))
             case AbandonedError():
                 self._drop(held)
+            case ProcessDiedError() as error:
+                _log.warning("batch crashed", job=held.batch.job_id, reason=str(error))
+                self._reply(held, queue_pb2.BatchReply(crashed=str(error)))
             case UnavailableError() as error:
                 # At attempts 1, 2, 4, 8 and so on, or a long outage would flood the log.
                 if held.batch.attempt.bit_count() == 1:
@@ -179,6 +189,8 @@ class Consumer:
             self._abandoned[batch_id] = None
         if self._held and self._held.batch.id in self._abandoned:
             self._held.stop.set()
+        for problem_hash in (*order.release, *order.finished):
+            self._release(problem_hash, problem_hash in order.finished)
         while len(self._abandoned) > _ABANDONED_KEPT:
             self._abandoned.popitem(last=False)
         if order.roll_call:

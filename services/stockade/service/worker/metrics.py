@@ -13,5 +13,13 @@ BATCH_SECONDS = Histogram(
     buckets=(0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300),
 )
 
-for _outcome in ("answer", "failure", "postponed", "orphaned", "abandoned", "unreadable"):
+for _outcome in (
+    "answer",
+    "failure",
+    "postponed",
+    "orphaned",
+    "crashed",
+    "abandoned",
+    "unreadable",
+):
     BATCHES.labels(_outcome)

@@ -4,16 +4,14 @@ from collections.abc import Callable
 
 import grpc
 
-from stockade.model.problem import Problem
 from stockade.service.rpc.channel import Tls, bearer, open_channel
-from stockade.service.rpc.codec import from_proto
 from stockade.service.rpc.identity import digest
 from stockade.service.rpc.settings import Address
 from stockade.service.server.interceptor import UnavailableError
 from stockade.service.server.tokens import TokenFile
 from stockade.service.worker import metrics
 from stockade.solver.batches.errors import AbandonedError
-from stockade.v1 import problem_pb2, worker_pb2, worker_pb2_grpc
+from stockade.v1 import worker_pb2, worker_pb2_grpc
 
 _FETCH_SECONDS = 60
 _POLL_SECONDS = 0.1
@@ -24,8 +22,8 @@ class ProblemSource:
         self._stubs = [worker_pb2_grpc.ProblemsStub(open_channel(one, tls)) for one in addresses]
         self._tokens = tokens
 
-    def fetch(self, problem_hash: str, should_stop: Callable[[], bool]) -> Problem:
-        """Raises UnavailableError if no coordinator gives it."""
+    def fetch(self, problem_hash: str, should_stop: Callable[[], bool]) -> bytes:
+        """Serialized. Raises UnavailableError if no coordinator gives it."""
         for stub in self._stubs:
             try:
                 data = self._download(stub, problem_hash, should_stop)
@@ -34,7 +32,7 @@ class ProblemSource:
             else:
                 if digest(data) == problem_hash:
                     metrics.PROBLEM_FETCHES.inc()
-                    return from_proto(problem_pb2.Problem.FromString(data), Problem)
+                    return data
                 fault = "what came does not match its hash"
             self._stubs = [other for other in self._stubs if other is not stub] + [stub]
         raise UnavailableError(f"a worker cannot fetch the problem from its --coordinator: {fault}")

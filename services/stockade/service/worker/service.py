@@ -5,7 +5,6 @@ import threading
 
 import structlog
 
-from stockade.model.problem import Problem
 from stockade.service.rpc.identity import digest
 from stockade.service.server.interceptor import Code, Context, StatusError
 from stockade.service.server.limits import Limits
@@ -44,6 +43,7 @@ class Worker(worker_pb2_grpc.WorkerServicer):
             finally:
                 stop.set()
 
-    def _accept(self, message: problem_pb2.Problem) -> tuple[str, Problem]:
-        request = accept_request(request_pb2.Request(problem=message), self._limits)
-        return digest(message.SerializeToString(deterministic=True)), request.problem
+    def _accept(self, message: problem_pb2.Problem) -> tuple[str, bytes]:
+        accept_request(request_pb2.Request(problem=message), self._limits)
+        data = message.SerializeToString(deterministic=True)
+        return digest(data), data

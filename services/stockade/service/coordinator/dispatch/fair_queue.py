@@ -1,15 +1,14 @@
-"""Whose batch goes next: start-time fair queuing over worker seconds.
+"""Whose batch goes next: start-time fair queuing over worker seconds, by caller and then by job.
 
 Batches wait here, not in the broker, whose queue is first come, first served.
 """
 
 import math
 import queue
-from collections import deque
+from collections import Counter, deque
 from dataclasses import dataclass, field
 
-from stockade.model.errors import StockadeError
-from stockade.v1 import batch_pb2, queue_pb2
+from stockade.v1 import queue_pb2
 
 # A search sends its next batch moments after an answer. If another job's long batch took the
 # worker in between, a small job would wait that long at each of its hundreds of steps.
@@ -20,20 +19,25 @@ _DEMAND_SECONDS = 0.5
 
 @dataclass(eq=False)
 class Backlog:
-    """One job's batches. Other threads touch only `answers`, and read `reason`."""
+    """One job's batches. Other threads touch only `outbox`, and read the rest."""
 
     job_id: str
-    answers: queue.SimpleQueue[tuple[int, batch_pb2.Answer] | StockadeError] = field(
-        default_factory=queue.SimpleQueue
-    )
+    problem_hash: str = ""
+    caller: str = ""
+    priority: int = 0
+    # For its search: each ticket with its serialized answer, or the error that ends the job.
+    outbox: queue.SimpleQueue[object] = field(default_factory=queue.SimpleQueue)
     # Why workers are turning its batches down.
     reason: str = ""
     waiting: deque["PendingBatch"] = field(default_factory=deque)
     in_flight: int = 0
-    # Worker seconds used, on the clock that all backlogs share.
+    # Its turn, on the clock that it shares with its caller's jobs of the same priority.
     used: float = 0.0
     typical_seconds: float = HOLD_SECONDS
     answered_at: float = -math.inf
+    # All that it has had, for the log.
+    worker_seconds: float = 0.0
+    batches: int = 0
 
     def is_active(self, now: float, within: float) -> bool:
         return bool(self.waiting or self.in_flight) or now - self.answered_at < within
@@ -47,68 +51,98 @@ class PendingBatch:
     ticket: int
     batch: queue_pb2.Batch
     charged: float = 0.0
-    # The attempts whose workers died.
-    fatal_attempts: set[int] = field(default_factory=set)
+    taken_at: float = 0.0
+
+
+@dataclass(eq=False)
+class _Share:
+    """One caller's part of the workers."""
+
+    backlogs: set[Backlog] = field(default_factory=set)
+    # Its turn, on the clock that all callers share.
+    used: float = 0.0
+    # By priority.
+    clocks: dict[int, float] = field(default_factory=dict)
 
 
 class FairQueue:
     def __init__(self) -> None:
-        self._backlogs: set[Backlog] = set()
+        self._shares: dict[str, _Share] = {}
         self._clock = 0.0
         self.in_flight = 0
+        # By caller: the part of its share that it takes here, and not on other coordinators.
+        self.weights: dict[str, float] = {}
         # Whether the last `take` kept a worker free, and so is worth repeating soon.
         self.holding = False
 
     @property
-    def waiting(self) -> int:
-        return sum(len(backlog.waiting) for backlog in self._backlogs)
+    def backlogs(self) -> list[Backlog]:
+        return [backlog for share in self._shares.values() for backlog in share.backlogs]
 
-    def demand(self, now: float) -> int:
-        return sum(backlog.is_active(now, _DEMAND_SECONDS) for backlog in self._backlogs)
+    def demand(self, now: float) -> Counter[str]:
+        """By caller, the jobs that have asked for workers lately."""
+        return Counter(one.caller for one in self.backlogs if one.is_active(now, _DEMAND_SECONDS))
 
     def add(self, pending: PendingBatch, now: float) -> None:
         backlog = pending.backlog
+        share = self._shares.get(backlog.caller) or self._shares.setdefault(
+            backlog.caller, _Share()
+        )
         if not backlog.is_active(now, HOLD_SECONDS):
             # Time spent away earns no credit.
-            backlog.used = max(backlog.used, self._clock)
+            backlog.used = max(backlog.used, share.clocks.get(backlog.priority, 0.0))
+            if not any(other.is_active(now, HOLD_SECONDS) for other in share.backlogs):
+                share.used = max(share.used, self._clock)
         elif not (backlog.waiting or backlog.in_flight):
-            backlog.used += now - backlog.answered_at
+            self._charge(backlog, now - backlog.answered_at)
         backlog.waiting.append(pending)
-        self._backlogs.add(backlog)
+        share.backlogs.add(backlog)
 
     def remove(self, backlog: Backlog) -> None:
-        self._backlogs.discard(backlog)
+        if share := self._shares.get(backlog.caller):
+            share.backlogs.discard(backlog)
+            if not share.backlogs:
+                del self._shares[backlog.caller]
 
     def take(self, workers: int, contested: bool, now: float) -> PendingBatch | None:
         """The next batch to publish, if there is room for it."""
-        held, self.holding = 0, False
-        for backlog in sorted(self._backlogs, key=lambda backlog: backlog.used):
+        held, self.holding, backlogs = 0, False, self.backlogs
+        for backlog in sorted(backlogs, key=self._turn):
             if not backlog.waiting:
                 held += not backlog.in_flight and backlog.is_active(now, HOLD_SECONDS)
                 continue
             # A spare batch for each worker hides the round trip, where it can delay nobody much.
-            harmless = backlog.typical_seconds < HOLD_SECONDS or not (
-                contested or self._backlogs - {backlog}
-            )
+            harmless = backlog.typical_seconds < HOLD_SECONDS or not (contested or backlogs[1:])
             if self.in_flight >= (2 * workers if harmless else workers - held):
                 self.holding = held > 0
                 return None
-            pending = backlog.waiting.popleft()
-            self._clock = max(self._clock, backlog.used)
-            pending.charged = backlog.typical_seconds
-            backlog.used += pending.charged
+            pending, share = backlog.waiting.popleft(), self._shares[backlog.caller]
+            self._clock = max(self._clock, share.used)
+            clock = share.clocks.get(backlog.priority, 0.0)
+            share.clocks[backlog.priority] = max(clock, backlog.used)
+            pending.charged, pending.taken_at = backlog.typical_seconds, now
+            self._charge(backlog, pending.charged)
             backlog.in_flight += 1
             self.in_flight += 1
             return pending
         return None
 
     def settle(self, pending: PendingBatch, now: float, seconds: float | None = None) -> None:
-        """A batch that was taken has ended, with an answer after `seconds` or without."""
+        """A batch that was taken has ended, after `seconds` on a worker if that is known."""
         backlog = pending.backlog
         backlog.in_flight -= 1
         self.in_flight -= 1
         backlog.answered_at = now
         if seconds is not None and 0 <= seconds < math.inf:
-            backlog.used += seconds + _TRIP_SECONDS - pending.charged
+            self._charge(backlog, seconds + _TRIP_SECONDS - pending.charged)
+            backlog.worker_seconds += seconds
+            backlog.batches += 1
             # Quick to rise and slow to fall, as one long batch is enough to delay others.
             backlog.typical_seconds = max(seconds, 0.7 * backlog.typical_seconds + 0.3 * seconds)
+
+    def _turn(self, backlog: Backlog) -> tuple[float, str, int, float]:
+        return self._shares[backlog.caller].used, backlog.caller, -backlog.priority, backlog.used
+
+    def _charge(self, backlog: Backlog, seconds: float) -> None:
+        backlog.used += seconds
+        self._shares[backlog.caller].used += seconds / self.weights.get(backlog.caller, 1.0)

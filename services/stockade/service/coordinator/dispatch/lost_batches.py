@@ -42,6 +42,10 @@ class LossDetector:
         """False if it was not in flight."""
         return self._tracks.pop(batch_id, None) is not None
 
+    def has_left(self, batch_id: str) -> bool:
+        """Whether it is in flight, and known to be out of the queue."""
+        return batch_id in self._tracks and self._tracks[batch_id].seen_at is not None
+
     def sight(self, batch_id: str, now: float) -> None:
         if track := self._tracks.get(batch_id):
             track.seen_at = now

@@ -1,5 +1,6 @@
 """A SQLAlchemy engine for a store's URL, without ever repeating the URL."""
 
+import sqlite3
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,11 @@ _POSTGRES_DEFAULTS = {
     "keepalives_count": "3",
     "tcp_user_timeout": "25000",
     "application_name": "stockade",
+    # Otherwise the driver takes the database's, and may fail before that can be refused.
+    "client_encoding": "utf8",
 }
+# It brought RETURNING.
+_OLDEST_SQLITE = (3, 35)
 
 
 def create_engine(text: str) -> sa.Engine:
@@ -38,6 +43,12 @@ def create_engine(text: str) -> sa.Engine:
 
 
 def _sqlite(path: Path) -> sa.Engine:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise bad_setting(
+            "--store",
+            f"needs SQLite {'.'.join(map(str, _OLDEST_SQLITE))} or later, and this Python has "
+            f"{sqlite3.sqlite_version}. Use a newer Python build, or PostgreSQL",
+        )
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         # It holds every caller's problems.

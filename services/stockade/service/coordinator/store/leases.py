@@ -27,6 +27,7 @@ class Lease:
     token: str
     job_id: str
     owner: str
+    priority: int
     problem_hash: str
     takeovers: int
     taken_over: bool
@@ -44,20 +45,25 @@ class Status:
 class Leases:
     def __init__(self, database: Database, seconds: float, engine: str = ENGINE) -> None:
         self._database, self.seconds, self._engine = database, seconds, engine
+        self.health, self.most_bytes = database.health, database.most_mib * 2**20
 
     def claim(self, held: Collection[Lease], per_owner: int) -> Lease | None:
-        """The oldest free job of the owner who has the fewest among those `held`."""
+        """The next free job of the owner who has the fewest among those `held`."""
         now, counts = self._database.now, Counter(lease.owner for lease in held)
         free = jobs.c.state.in_(UNFINISHED) & (jobs.c.lease.is_(None) | (jobs.c.lease_end < now))
+        kind = jobs.c.owner, jobs.c.cancelling, jobs.c.priority
         heads = (
-            sa.select(jobs.c.owner, jobs.c.cancelling, sa.func.min(jobs.c.serial).label("serial"))
+            sa.select(*kind, sa.func.min(jobs.c.serial).label("serial"))
             .where(free, jobs.c.id.not_in([lease.job_id for lease in held]))
-            .group_by(jobs.c.owner, jobs.c.cancelling)
+            .group_by(*kind)
         )
         with self._database.read() as connection:
             rows = connection.execute(heads).all()
+        # A priority orders one owner's jobs, and gains nothing over another's.
+        by_priority = sorted(rows, key=lambda row: row.priority)
         for head in sorted(
-            rows, key=lambda row: (not row.cancelling, counts[row.owner], row.serial)
+            {(row.owner, row.cancelling): row for row in by_priority}.values(),
+            key=lambda row: (not row.cancelling, counts[row.owner], row.serial),
         ):
             allowed = head.cancelling or counts[head.owner] < per_owner
             if allowed and (lease := self._take(free & (jobs.c.serial == head.serial))):
@@ -83,9 +89,8 @@ class Leases:
             )
             if not connection.execute(update).rowcount:
                 return None
-        return Lease(
-            token, row.id, row.owner, row.problem_hash, takeovers, taken_over, row.cancelling
-        )
+        facts = row.id, row.owner, row.priority, row.problem_hash
+        return Lease(token, *facts, takeovers, taken_over, row.cancelling)
 
     def load(self, lease: Lease) -> dict[Part, bytes]:
         """The problem, the question, and the checkpoint if this engine wrote one."""

@@ -53,6 +53,9 @@ jobs = sa.Table(
     sa.Column("create_time", sa.Double, nullable=False),
     sa.Column("start_time", sa.Double),
     sa.Column("finish_time", sa.Double),
+    sa.Column("priority", sa.Integer, nullable=False, server_default="0"),
+    # The operator who cancelled it, if its owner did not.
+    sa.Column("cancelled_by", sa.Text),
     sa.UniqueConstraint("id", name="jobs_id"),
     sa.UniqueConstraint("owner", "request_id", name="jobs_request"),
     sa.Index("jobs_by_owner", "owner", "serial"),
@@ -67,6 +70,14 @@ payloads = sa.Table(
     metadata,
     sa.Column("job_id", sa.Text, sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
     sa.Column("part", sa.Text, primary_key=True),
+    sa.Column("data", sa.LargeBinary, nullable=False),
+)
+
+# Written and emptied to learn whether the store takes writes again.
+probes = sa.Table(
+    "probes",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
     sa.Column("data", sa.LargeBinary, nullable=False),
 )
 
