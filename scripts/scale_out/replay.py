@@ -10,17 +10,24 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
+from multiprocessing.connection import Connection
 
 from scripts.cluster.process import wait_for
 from scripts.scale_out.simulation import Recorded
 from stockade.service.coordinator.dispatch.dispatcher import Dispatcher
-from stockade.service.coordinator.dispatch.executor import QueueExecutor
+from stockade.service.coordinator.dispatch.fair_queue import Backlog
+from stockade.service.coordinator.search.executor import RelayedExecutor
+from stockade.service.coordinator.search.messages import Steer
+from stockade.service.coordinator.search.relay import Relay
 from stockade.service.queue.broker import Broker
 from stockade.service.queue.topology import Topology
 from stockade.service.queue.url import parse_broker
 from stockade.service.rpc.codec import to_proto
 from stockade.service.server.logs import configure_logs
+from stockade.service.server.processes.memory import MemoryLimits
+from stockade.service.server.processes.pool import ProcessPool
 from stockade.service.worker.consumer import Consumer
+from stockade.solver.batches.messages import Batch
 from stockade.v1 import batch_pb2
 
 # The problem hash that asks for answers without the recorded wait.
@@ -31,7 +38,7 @@ _Script = dict[bytes, tuple[bytes, float]]
 @dataclass(frozen=True)
 class Rate:
     per_second: float
-    # The coordinator's processor seconds for each batch.
+    # The processor seconds of the coordinator and the job's process, for each batch.
     cpu: float
 
 
@@ -52,21 +59,36 @@ def _serve(url: str, topology: Topology, connections: int, script: _Script) -> N
     threading.Event().wait()
 
 
+def _ask(
+    connection: Connection, steer: Steer, batches: list[Batch], in_flight: int, seconds: float
+) -> tuple[int, float, float]:
+    """In place of a search. Returns the answers, and the wall and processor seconds."""
+    executor = RelayedExecutor(connection, steer)
+    tasks, wanted, answered = itertools.cycle(batches), in_flight, 0
+    began, cpu = time.monotonic(), time.process_time()
+    while (elapsed := time.monotonic() - began) < seconds:
+        for task in itertools.islice(tasks, wanted):
+            executor.submit(task)
+        wanted = len(executor.collect(0.05))
+        answered += wanted
+    return answered, elapsed, time.process_time() - cpu
+
+
 class Replay:
-    def __init__(self, dispatcher: Dispatcher, recording: list[Recorded]) -> None:
-        self._dispatcher, self._tasks = dispatcher, [entry.batch for entry in recording]
+    def __init__(
+        self, dispatcher: Dispatcher, processes: ProcessPool, recording: list[Recorded]
+    ) -> None:
+        self._relay = partial(Relay, dispatcher, processes)
+        self._tasks = [entry.batch for entry in recording]
 
     def measure(self, in_flight: int, seconds: float, *, at_once: bool) -> Rate:
-        executor = QueueExecutor(self._dispatcher, "replay", _AT_ONCE if at_once else "")
-        tasks, wanted, answered = itertools.cycle(self._tasks), in_flight, 0
-        began, cpu = time.monotonic(), time.process_time()
-        with contextlib.closing(executor):
-            while (elapsed := time.monotonic() - began) < seconds:
-                for task in itertools.islice(tasks, wanted):
-                    executor.submit(task)
-                wanted = len(executor.collect(0.05))
-                answered += wanted
-        return Rate(answered / elapsed, (time.process_time() - cpu) / answered)
+        backlog = Backlog("replay", _AT_ONCE if at_once else "")
+        with self._relay(backlog, f"{__name__}:_ask", self._tasks, in_flight, seconds) as relay:
+            began = time.process_time()
+            while not (returned := relay.receive()):
+                pass
+        answered, elapsed, cpu = returned.value
+        return Rate(answered / elapsed, (cpu + time.process_time() - began) / answered)
 
 
 @contextlib.contextmanager
@@ -89,7 +111,8 @@ def replaying(url: str, connections: int, recording: list[Recorded]) -> Iterator
     dispatcher.start()
     try:
         wait_for(lambda: dispatcher.fleet.size == connections, "the consumers")
-        yield Replay(dispatcher, recording)
+        with contextlib.closing(ProcessPool("replay", MemoryLimits.of(), [__name__])) as processes:
+            yield Replay(dispatcher, processes, recording)
     finally:
         consumers.kill()
         dispatcher.broker.close()
