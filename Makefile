@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUNS := .venv/.runs
 READY := .venv/.ready
+TOOLS := $(CURDIR)/.venv/tools
 
-.PHONY: setup demo test check format proto release-protos lock cluster reproduce bench soak scale-out
+.PHONY: setup demo test check check-deploy format proto release-protos lock cluster reproduce bench soak scale-out
 
 setup: $(READY)
 
@@ -33,6 +34,15 @@ check: $(READY)
 	$(BIN)/buf lint
 	$(BIN)/buf breaking --against proto/released.binpb
 	$(BIN)/python scripts/generate_protos.py --check
+
+# Outside CI, as these tools are a large download from conda-forge. It needs micromamba.
+check-deploy: $(READY) $(TOOLS)
+	PATH="$(TOOLS)/bin:$$PATH" $(BIN)/pytest tests/deploy/on_real_tools.py
+	RABBITMQ_BIN="$(TOOLS)/bin" $(BIN)/pytest tests/service
+
+$(TOOLS):
+	micromamba create --quiet --yes --prefix $@ --override-channels --channel conda-forge \
+		'rabbitmq-server>=4' docker-compose kubernetes-server kubernetes-client etcd
 
 format: $(READY)
 	$(BIN)/ruff format

@@ -4,7 +4,7 @@ name: stockade
 
 x-environment: &environment
   STOCKADE_BROKER: amqp://stockade:${RABBITMQ_PASSWORD:?run make-secrets.sh}@rabbitmq:5672
-  STOCKADE_WORKER_TOKEN_FILE: /run/secrets/worker-token
+  STOCKADE_WORKER_TOKEN_FILE: /secrets/worker/worker-token
   STOCKADE_METRICS: 0.0.0.0:9464
   STOCKADE_ALLOW_OPEN_METRICS: "true"
 
@@ -34,8 +34,10 @@ services:
       <<: *environment
       STOCKADE_LISTEN: 0.0.0.0:50051
       STOCKADE_STORE: postgresql://stockade:${POSTGRES_PASSWORD:?run make-secrets.sh}@postgres/stockade
-      STOCKADE_TOKENS_FILE: /run/secrets/tokens
-    secrets: [tokens, worker-token]
+      STOCKADE_TOKENS_FILE: /secrets/callers/tokens
+      STOCKADE_OPERATORS: me
+    # Folders, because a mounted file stays the old one when an editor replaces it.
+    volumes: ["./secrets/callers:/secrets/callers:ro", "./secrets/worker:/secrets/worker:ro"]
     # Set STOCKADE_TLS_CERT and STOCKADE_TLS_KEY before publishing this beyond loopback.
     ports: ["127.0.0.1:50051:50051"]
     depends_on: [rabbitmq, postgres]
@@ -46,7 +48,7 @@ services:
     environment:
       <<: *environment
       STOCKADE_COORDINATOR: coordinator:50051
-    secrets: [worker-token]
+    volumes: ["./secrets/worker:/secrets/worker:ro"]
     deploy:
       replicas: 2
     depends_on: [rabbitmq]
@@ -85,12 +87,6 @@ services:
       - ./grafana/dashboards:/etc/grafana/dashboards:ro
       - grafana:/var/lib/grafana
     ports: ["127.0.0.1:3000:3000"]
-
-secrets:
-  tokens:
-    file: secrets/tokens
-  worker-token:
-    file: secrets/worker-token
 
 volumes:
   rabbitmq:

@@ -25,6 +25,7 @@ spec:
           env:
             - { name: STOCKADE_LISTEN, value: "0.0.0.0:50051" }
             - { name: STOCKADE_TOKENS_FILE, value: /secrets/tokens }
+            - { name: STOCKADE_OPERATORS, value: operator }
             - { name: STOCKADE_TLS_CERT, value: /secrets/tls.crt }
             - { name: STOCKADE_TLS_KEY, value: /secrets/tls.key }
             - name: STOCKADE_STORE
@@ -39,6 +40,7 @@ spec:
           ports:
             - { name: grpc, containerPort: 50051 }
             - { name: metrics, containerPort: 9464 }
+          # It stays ready while the broker is away, so that callers still reach their jobs.
           readinessProbe:
             httpGet: { path: /readyz, port: metrics }
             periodSeconds: 5
@@ -49,6 +51,7 @@ spec:
             failureThreshold: 6
           resources:
             requests: { cpu: "1", memory: 1Gi }
+            # It reads this limit, and gives one job two thirds of it.
             limits: { memory: 4Gi }
           securityContext:
             allowPrivilegeEscalation: false

@@ -11,6 +11,7 @@ stringData:
   # Make each token with: openssl rand -hex 32
   tokens: |
     planning TOKEN
+    operator TOKEN
   worker-token: TOKEN
 ---
 # The certificate must name stockade-coordinator, and whatever name clients use.

@@ -13,7 +13,7 @@ groups:
         for: 2m
         labels: { severity: critical }
         annotations:
-          summary: A coordinator cannot use the job store. Its log says why.
+          summary: A coordinator cannot use the job store. stockade_store_fault and its log say why.
 
       - alert: StockadeBrokerDown
         expr: stockade_broker_up == 0

@@ -51,12 +51,13 @@ def test_prometheus_accepts_its_files_and_the_alerts_fire():
 def assert_starts(role, environment, secrets, monkeypatch):
     """Every variable is a flag, and the role accepts its endpoints."""
     for name, value in environment.items():
-        local = secrets / Path(value).name
-        monkeypatch.setenv(name, str(local) if "/secrets/" in value else value)
+        if "/secrets/" in value:
+            value = str(next(secrets.rglob(Path(value).name), value))
+        monkeypatch.setenv(name, value)
     args = build_parser(role).parse_args([role])
     for name in environment:
         assert getattr(args, name.removeprefix("STOCKADE_").lower())
-    endpoints = serving.read_doors(args, getattr(args, "tokens_file", None))
+    endpoints = serving.read_endpoints(args, getattr(args, "tokens_file", None))
     getattr(endpoints, f"check_{role}")()
     assert endpoints.metrics.port == 9464
 
@@ -72,8 +73,13 @@ def test_compose_gives_each_service_settings_that_it_accepts(role, secrets, monk
     service = documents("compose.yaml")[0]["services"][role]
     assert service["command"] == [role]
     assert_starts(role, service["environment"], secrets, monkeypatch)
-    used = {Path(path).name for path in service["environment"].values() if "/secrets/" in path}
-    assert used == set(service["secrets"])
+    mounts = dict(volume.split(":")[1::-1] for volume in service["volumes"])
+    used = [Path(path) for path in service["environment"].values() if "/secrets/" in path]
+    assert {str(path.parent) for path in used} == set(mounts)
+    for path in used:
+        folder = secrets.parent / mounts[str(path.parent)]
+        assert list(folder.iterdir()) == [folder / path.name]
+        assert folder.stat().st_mode & (folder / path.name).stat().st_mode & 0o004
     jobs = {
         job["job_name"]: job for job in documents("prometheus/prometheus.yml")[0]["scrape_configs"]
     }
@@ -88,6 +94,13 @@ def test_the_secrets_script_gives_compose_all_it_asks_for_and_keeps_it_private(s
     assert not (settings.stat().st_mode | secrets.stat().st_mode) & 0o077
     check(secrets.with_name("make-secrets.sh"))
     assert settings.read_text() == before
+
+
+def test_the_secrets_script_keeps_the_tokens_of_the_first_release(secrets):
+    (secrets / "callers/tokens").unlink()
+    (secrets / "tokens").write_text("ann earlier")
+    check(secrets.with_name("make-secrets.sh"))
+    assert (secrets / "callers/tokens").read_text() == "ann earlier"
 
 
 @pytest.mark.parametrize("role", ["coordinator", "worker"])
