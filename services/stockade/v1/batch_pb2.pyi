@@ -351,6 +351,7 @@ class AttackStep(_message.Message):
     WEIGH_ONLY_FIELD_NUMBER: _builtins.int
     TIE_FIELD_NUMBER: _builtins.int
     PRICED_FIELD_NUMBER: _builtins.int
+    RELAX_FIELD_NUMBER: _builtins.int
     floor: _builtins.float
     """Attacks that cost no more are of no interest."""
     ceiling: _builtins.float
@@ -365,6 +366,8 @@ class AttackStep(_message.Message):
     """Compute the `unweighed` weights of each subtree, and return it unsplit."""
     tie: _builtins.float
     """Also return one more attack, if it is within this relative distance of the last."""
+    relax: _builtins.bool
+    """Return one subtree, whose bound holds for all attacks, without searching."""
     @_builtins.property
     def adversary(self) -> Global___Adversary: ...
     @_builtins.property
@@ -389,10 +392,11 @@ class AttackStep(_message.Message):
         weigh_only: _builtins.bool = ...,
         tie: _builtins.float = ...,
         priced: _abc.Iterable[Global___Finding] | None = ...,
+        relax: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "ceiling", b"ceiling", "count", b"count", "floor", b"floor", "gap", b"gap", "priced", b"priced", "rough", b"rough", "starts", b"starts", "subtrees", b"subtrees", "tie", b"tie", "weigh_only", b"weigh_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adversary", b"adversary", "ceiling", b"ceiling", "count", b"count", "floor", b"floor", "gap", b"gap", "priced", b"priced", "relax", b"relax", "rough", b"rough", "starts", b"starts", "subtrees", b"subtrees", "tie", b"tie", "weigh_only", b"weigh_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

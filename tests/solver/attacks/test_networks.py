@@ -1,5 +1,6 @@
 """Networks that are large enough for dominance, shared responses and cut bounds to decide."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +13,7 @@ from stockade.solver.batches.control import Control
 from stockade.solver.batches.disruptions import pack
 from stockade.solver.batches.messages import (
     Adversary,
+    AttackStep,
     Batch,
     Choice,
     Finding,
@@ -104,3 +106,18 @@ def test_a_lowered_ceiling_stays_above_every_attack(goal, seed):
     proof.begin_with(Finding(lower=answer.lower[0], upper=answer.upper[0]))
     proof.lower_ceiling(batcher, lambda _: None, lambda: False)
     assert proof.lower <= worst * (1 + 1e-9) <= proof.upper * (1 + 2e-9) <= 1.06 * worst
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_dualized_ceiling_meets_the_worst_attack_or_is_withheld(seed):
+    problem, wide = network("flow", seed, seed // 6), seed // 6
+    arcs = tuple(
+        replace(arc, delay=float(k % 3 * seed) or None, capacity_loss=[None, 0.5, 1][k * seed % 3])
+        for k, arc in enumerate(problem.network.arcs)
+    )
+    problem = replace(problem, network=replace(problem.network, arcs=arcs))
+    worst = max(every_attack(problem).values())
+    step = Step(attack=AttackStep(adversary=Adversary(budget=HITS), relax=True))
+    answer = Runner().run("", lambda: problem, Batch(seconds=100, steps=(step,)), lambda: False)
+    ceiling = answer.steps[0].subtrees[0].bound
+    assert worst <= ceiling == pytest.approx(np.inf if wide else worst, rel=1e-3)

@@ -26,6 +26,10 @@ class AttackBound(ABC):
         """Subtrees that hold every attack of the node that could pass the threshold and
         has not been visited. The most promising comes first."""
 
+    def relax(self, seconds: float) -> float:
+        """A ceiling on all attacks, by other means than splitting."""
+        return np.inf
+
     def weigh(self, node: Subtree) -> Subtree:
         """Computes the weights that `split` left as `unweighed`."""
         return node

@@ -175,6 +175,12 @@ class AttackProof:
             started = True
         batcher.drain()
 
+    def relax(self, batcher: Batcher, seconds: float) -> None:
+        """Asks the system for a ceiling of its own."""
+        batcher.slice_seconds = seconds
+        (answer,) = batcher.ask([self._step(relax=True)])
+        self._ceiling = min(self._ceiling, answer.subtrees[0].bound)
+
     def lower_ceiling(
         self, batcher: Batcher, on_answer: Callable[[StepAnswer], None], paused: Callable[[], bool]
     ) -> None:

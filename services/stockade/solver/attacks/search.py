@@ -45,6 +45,8 @@ class AttackSearch:
     def answer(self, step: AttackStep, seconds: float) -> StepAnswer:
         if step.weigh_only:
             return StepAnswer(subtrees=tuple(map(self._bound.weigh, step.subtrees)))
+        if step.relax:
+            return StepAnswer(subtrees=(Subtree(bound=self._bound.relax(seconds)),))
         deadline = time.monotonic() + seconds
         incumbent, left = self._run(step, lambda: time.monotonic() < deadline)
         return StepAnswer(

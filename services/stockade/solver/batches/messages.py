@@ -94,6 +94,7 @@ class AttackStep:
     weigh_only: bool = False
     tie: float = 0.0
     priced: tuple[Finding, ...] = ()
+    relax: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

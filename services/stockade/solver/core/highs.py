@@ -40,6 +40,20 @@ class MipResult:
     values: Floats
 
 
+class Basis:
+    """Where an LP's solve can start."""
+
+    def __init__(self, held: Any) -> None:
+        self.held = held
+
+    def repeated(self, times: int, columns: int) -> "Basis":
+        """For an LP of copies of this one's, and then more columns, which start at 0."""
+        basis, statuses = highspy.HighsBasis(), self.held.col_status * times
+        basis.col_status = statuses + [highspy.HighsBasisStatus.kLower] * (columns - len(statuses))
+        basis.row_status, basis.valid, basis.alien = self.held.row_status * times, True, False
+        return Basis(basis)
+
+
 class Model:
     """A minimization that stays warm between solves."""
 
@@ -187,6 +201,13 @@ class Model:
             raise raised[0]
         return status
 
+    def basis(self) -> Basis:
+        return Basis(self._highs.getBasis())
+
+    def start_from(self, basis: Basis) -> None:
+        """One that HiGHS refuses only costs time."""
+        self._highs.setBasis(basis.held)
+
     def dual_ray(self) -> Floats:
         """Weights on the rows that show why the LP is infeasible. Zeros if HiGHS has none."""
         if not self._highs.getDualRayExist()[1]:
@@ -198,11 +219,15 @@ class Model:
         return self._highs.getSolution()
 
     def solve_mip(
-        self, floor: float = -np.inf, ceiling: float = np.inf, gap: float = 1e-9
+        self,
+        floor: float = -np.inf,
+        ceiling: float = np.inf,
+        gap: float = 1e-9,
+        seconds: float = np.inf,
     ) -> MipResult:
-        """Ends early once a solution reaches `floor`, or none can be under `ceiling`."""
+        """Ends early once a solution reaches `floor` or none can be under `ceiling`, or in time."""
         highs = self._highs
-        self.set(time_limit=np.inf, mip_rel_gap=gap, mip_abs_gap=0.0)
+        self.set(time_limit=seconds, mip_rel_gap=gap, mip_abs_gap=0.0)
         for presolve in ("on", "off"):
             with self._using(
                 presolve=presolve, objective_target=float(floor), objective_bound=float(ceiling)
@@ -213,11 +238,13 @@ class Model:
                 break
         if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound):
             return MipResult(ceiling, np.inf, np.empty(0))
-        if status not in (_STATUS.kOptimal, _STATUS.kObjectiveTarget):
+        if status not in (_STATUS.kOptimal, _STATUS.kObjectiveTarget, _STATUS.kTimeLimit):
             raise self._failure(status)
         upper = info.objective_function_value
         lower = min(info.mip_dual_bound, upper, ceiling)
-        return MipResult(lower, upper, np.array(highs.getSolution().col_value))
+        return MipResult(
+            lower, upper, np.array(highs.getSolution().col_value if upper < np.inf else ())
+        )
 
     def _failure(self, status: Any) -> SolverError:
         return SolverError(f"HiGHS ended with '{self._highs.modelStatusToString(status)}'")

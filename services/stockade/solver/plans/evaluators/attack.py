@@ -206,6 +206,7 @@ class AttackEvaluator(Evaluator):
             proof.advance(batcher, ceiling, on_answer, lambda: paused() or session.seconds > late)
             if session.seconds <= late or proof.finished or proof.lower >= ceiling:
                 return
+            proof.relax(batcher, max(0.0, _TOO_LATE * limit - session.seconds) / 2)
             proof.lower_ceiling(batcher, on_answer, lambda: session.seconds > _TOO_LATE * limit)
         proof.advance(batcher, ceiling, on_answer, paused)
 

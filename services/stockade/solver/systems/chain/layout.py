@@ -56,6 +56,7 @@ class Layout:
         self.rate = floats(each.rate for each in chain.demands)
         self.lost_sale_cost = given([each.lost_sale_cost for each in chain.demands], 0.0)
         # By node. A pure customer's element is -1.
+        self.demand = totals(self.demand_node, self.rate, len(self.nodes))
         self.stock = totals(stock_node, floats(s.quantity for s in chain.stocks), len(self.nodes))
         self.node_element = integers(self._element.get(site, -1) for site, _ in self.nodes)
         self.stock_loss = np.zeros(len(self.assets) + len(self.for_sale))
@@ -80,6 +81,8 @@ class Layout:
         costs = [each.unit_cost for each in recipes] + [lanes[k].unit_cost for k, _ in self.moves]
         self.unit_cost = floats(costs)
         self.balance = Entries(entries, len(self._numbers), len(costs))
+        taken = [(node, column, -value) for node, column, value in entries if value < 0]
+        self.inputs = Entries(taken, len(self._numbers), len(costs))
 
     def _add_limits(self, designed: bool) -> None:
         chain, entries = self.chain, list[_Entry]()

@@ -4,8 +4,11 @@ Its prices π on nodes and μ on limits hold for any recovery times, as steps in
 
     cost ≥ Σ min(π, lost_sale_cost) · demand − Σ π[first piece] · stock − Σ μ · work that fits
 
-From above, what no longer fits a hit asset can be dropped with all that is made from it. A unit
-of a product then costs at most the dearest sales that it can be part of.
+From above, what no longer fits a hit asset can be dropped. Each node then cuts its uses in
+proportion, so a missing unit loses at most
+
+    stake[node] = (Σ activity · stake[its output] + sold · lost_sale_cost + stored · stake later)
+                  / (consumed + shipped + sold + stored)
 """
 
 from functools import cached_property
@@ -33,6 +36,8 @@ from stockade.solver.systems.chain.supplies import (
 
 # The share of a margin that is rounding, and of a capacity that an LP may overstep.
 _NOISE, _FITS = 1e-13, 1 + 1e-9
+# Stakes are traced through this many activities, and overstated past them.
+_TRACED_ACTIVITIES = 16
 
 
 class Schedule(Solution):
@@ -43,9 +48,16 @@ class Schedule(Solution):
 
     @cached_property
     def _values(self) -> list[Floats]:
-        """By piece: the activities, the lost sales and the closing stocks."""
-        splits = np.cumsum([len(self._layout.unit_cost), len(self._layout.rate)])
-        return np.split(self._optimum.values.reshape(len(self._ends), -1), splits, axis=1)
+        """By piece: the activities, the lost sales and what is added to each node's stock."""
+        layout, pieces = self._layout, len(self._ends)
+        width = len(layout.unit_cost) + len(layout.rate)
+        values = self._optimum.values[: pieces * width].reshape(pieces, width)
+        done, lost = np.split(values, [len(layout.unit_cost)], axis=1)
+        arrived = [
+            layout.balance.times(amounts) + totals(layout.demand_node, short, len(layout.nodes))
+            for amounts, short in zip(done, lost, strict=True)
+        ]
+        return [done, lost, arrived - self._lengths * layout.demand]
 
     def terms(self) -> Floats:
         done, lost, _ = self._values
@@ -101,24 +113,49 @@ class Schedule(Solution):
         worth += most[table.element] * np.maximum(0.0, kept - here[table.element])
         return float(by_element[-1]), worth
 
+    @cached_property
+    def _stakes(self) -> tuple[Floats, Floats]:
+        """By piece and node; and by node, that of a unit of opening stock."""
+        layout, (done, lost, stored) = self._layout, self._values
+        nodes, inputs = len(layout.nodes), layout.inputs
+        sold = np.maximum(0.0, self._lengths * layout.rate - lost)
+        stakes, later = np.empty_like(stored), np.zeros(nodes)
+        for piece in reversed(range(len(done))):
+            used = np.flatnonzero(done[piece][inputs.column])
+            node, activity = inputs.row[used], inputs.column[used]
+            amount, output, kept = done[piece][activity], layout.output[activity], stored[piece]
+            uses = totals(node, amount * inputs.value[used], nodes) + np.maximum(0.0, kept)
+            uses += totals(layout.demand_node, sold[piece], nodes)
+            own = totals(layout.demand_node, sold[piece] * layout.lost_sale_cost, nodes)
+            own += np.maximum(0.0, kept) * later
+            # Each round is a bound, and lowers the last.
+            stake = layout.worth
+            for _ in range(_TRACED_ACTIVITIES):
+                lost_with = own + totals(node, amount * stake[output], nodes)
+                before = stake
+                stake = np.divide(lost_with, uses, layout.worth.copy(), where=uses > 0)
+                if (stake == before).all():
+                    break
+            stakes[piece], later = stake, np.maximum(later, stake * (kept < 0))
+        return stakes, later
+
     def majorant(self, intact: Units, hit: Units) -> tuple[float, Floats]:
-        layout, (done, _, closing) = self._layout, self._values
+        layout, (done, _, stored), (stakes, of_stock) = self._layout, self._values, self._stakes
         size, limits = len(layout.stock_loss), layout.limits
         during, _, until = limit_rates(layout, hit)
         weights = np.zeros(size + 1)
-        for amounts, length, down in zip(
-            done, self._lengths, overlaps(until, self._ends), strict=True
+        for amounts, stake, length, down in zip(
+            done, stakes, self._lengths, overlaps(until, self._ends), strict=True
         ):
             work = limits.times(amounts)
             excess = np.maximum(0.0, work - _FITS * scaled(during, length))
             dropped = excess / np.maximum(work, 1e-300) * down / length
-            at_stake = (amounts * layout.worth[layout.output])[limits.column] * dropped[limits.row]
+            at_stake = (amounts * stake[layout.output])[limits.column] * dropped[limits.row]
             weights += totals(layout.limit_element[limits.row] % (size + 1), at_stake, size + 1)
-        opening = np.minimum(opening_stock(layout, self._state), layout.need)
-        lacking = np.maximum(
-            0.0, opening - closing.min(axis=0) - _FITS * opening_stock(layout, hit)
-        )
-        weights += totals(layout.node_element % (size + 1), lacking * layout.worth, size + 1)
+        drawn = -stored.cumsum(axis=0).min(axis=0)
+        drawn = np.minimum(drawn, opening_stock(layout, self._state))
+        lacking = np.maximum(0.0, drawn - _FITS * opening_stock(layout, hit))
+        weights += totals(layout.node_element % (size + 1), lacking * of_stock, size + 1)
         return self.upper, weights[:-1] * _FITS
 
     def outcome(self) -> Outcome:

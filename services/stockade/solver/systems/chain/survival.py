@@ -8,7 +8,7 @@ In rates, with u = 1 / time, stock is a supply of u · quantity, and the problem
 
 import numpy as np
 
-from stockade.solver.core.arrays import scale_for, totals
+from stockade.solver.core.arrays import scale_for
 from stockade.solver.core.highs import Model, stack
 from stockade.solver.core.modes import Units
 from stockade.solver.core.subproblem import WorkerContext
@@ -30,7 +30,7 @@ class Survival:
             layout.limits,
         )
         model.set(simplex_dual_edge_weight_strategy=1)
-        model.add_rows(nodes, lower=self._scale * totals(layout.demand_node, layout.rate, nodes))
+        model.add_rows(nodes, lower=self._scale * layout.demand)
         self._limits = model.add_rows(limits.rows)
         entries = stack(
             (balance.column, balance.row, balance.value),

@@ -58,6 +58,14 @@ class LeastCostFlow(Subproblem):
         lp.add_columns(buyers.lost_sale_cost, lost, buyers.demand)
         self._cost, self._limits = graph.base_cost, np.full(len(graph.tail), np.inf)
 
+    @property
+    def wide(self) -> bool:
+        """Whether its numbers are too far apart for a solver's tolerances."""
+        return self._lp.wide
+
+    def limits(self, state: Units) -> Floats:
+        return self.graph.limits(state, self.volume, self._continuous)
+
     def solve(self, state: Units, floor: float = -np.inf, ceiling: float = np.inf) -> Shipped:
         key = state.capacity.tobytes(), state.delay.tobytes(), state.presence.tobytes()
         if known := self._cache.get(key):
@@ -66,7 +74,7 @@ class LeastCostFlow(Subproblem):
         capacity, cost = graph.capacities(state), graph.costs(state)
         if (changed := np.flatnonzero(cost != self._cost)).size:
             lp.price_columns(changed, cost[changed])
-        limits = graph.limits(state, self.volume, self._continuous)
+        limits = self.limits(state)
         changed = np.flatnonzero(limits != self._limits)
         lp.bound_columns(changed, 0, limits[changed])
         self._cost, self._limits = cost, limits

@@ -19,6 +19,7 @@ from stockade.solver.core.structure import Structure
 from stockade.solver.core.subproblem import Subproblem, WorkerContext
 from stockade.solver.systems.base import Description, System
 from stockade.solver.systems.network.description import describe
+from stockade.solver.systems.network.dualized import DualizedBound
 from stockade.solver.systems.network.flow import LeastCostFlow
 from stockade.solver.systems.network.graph import Graph
 from stockade.solver.systems.network.magnitudes import (
@@ -102,6 +103,8 @@ class NetworkSystem(System):
             from stockade.solver.systems.network.cut_bound import CutBound
 
             return CutBound(interdiction)
+        if isinstance(interdiction.subproblem, LeastCostFlow):
+            return DualizedBound(interdiction)
         return CoveringBound(interdiction, in_series=bool(self._network.shortest_path))
 
     def subproblem(self, normal: bool, tangents: int, context: WorkerContext) -> Subproblem:
