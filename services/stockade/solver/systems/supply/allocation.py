@@ -55,7 +55,7 @@ class Ledger:
     def outcome(self, periods: Sequence[Allocation], capacity: Floats, listed: Floats) -> Outcome:
         """`capacity` is by site and period. Sites for which `listed` is 0 have no load entry."""
         market, sites = self.market, len(self.site_ids)
-        lanes: dict[tuple[int, int], list[float]] = {}
+        customers, moves = len(self.customer_ids), []
         loads, lost = np.zeros(capacity.shape), np.zeros(market.demand.shape)
         transport = np.zeros(len(periods))
         for period, each in enumerate(periods):
@@ -64,8 +64,11 @@ class Ledger:
             loads[:, period] = totals(site, units, sites)
             lost[period] = each.lost(market.demand[period])
             transport[period] = units @ market.unit_cost[site, customer]
-            for *lane, amount in zip(site.tolist(), customer.tolist(), units.tolist(), strict=True):
-                lanes.setdefault((lane[0], lane[1]), [0.0] * len(periods))[period] += amount
+            moves.append((site * customers + customer, units))
+        lanes = np.unique(np.concatenate([lane for lane, _ in moves]))
+        flows = np.array(
+            [totals(lanes.searchsorted(lane), units, len(lanes)) for lane, units in moves]
+        )
         lost_sales = lost @ market.lost_sale_cost
         congestion = self.curve.cost(loads).sum(axis=0) if self.curve else np.zeros(len(periods))
         costs, served = transport + lost_sales + congestion, loads.sum(axis=0)
@@ -90,8 +93,8 @@ class Ledger:
                 if listed[site]
             ),
             flows=tuple(
-                Flow(source=self.site_ids[site], target=self.customer_ids[to], units=tuple(units))
-                for (site, to), units in sorted(lanes.items())
+                Flow(source=self.site_ids[site], target=self.customer_ids[to], units=_series(units))
+                for site, to, units in zip(*np.divmod(lanes, customers), flows.T, strict=True)
             ),
             shortages=tuple(
                 Shortage(id=self.customer_ids[customer], units=_series(lost[:, customer]))
