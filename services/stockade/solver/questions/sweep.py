@@ -15,7 +15,7 @@ from stockade.solver.plans.case import Case
 from stockade.solver.plans.engines import SearchSpec
 from stockade.solver.plans.optimize import optimize
 from stockade.solver.plans.row import BARRIER
-from stockade.solver.plans.verdict import ROUNDING_REASON, Verdict, candidate_of
+from stockade.solver.plans.verdict import ROUNDING_REASON, Verdict, candidate_of, least_possible
 from stockade.solver.questions.display import Display
 from stockade.solver.questions.solve import explained
 
@@ -33,7 +33,16 @@ def sweep(case: Case, question: Sweep) -> Result:
     session, shared = case.session, dict[Hashable, list[Cut]]()
     session.steps_total = len(points)
     here, verdict, reason = case, Verdict(), ""
+    unsearched = candidate_of(case, Verdict(bound=least_possible(case)))
     for index, point in enumerate(points):
+        # Setting a point up takes time too. The result describes the last one.
+        if (
+            session.stop_reason
+            and f"point {index}" not in session.saved
+            and index < len(points) - 1
+        ):
+            points[index] = replace(point, best=unsearched)
+            continue
         here = case_at(case, point)
         cuts, display = shared.setdefault(_family(here, index), []), Display(here)
         # A point that is slow must leave the later ones their share of the time.
