@@ -21,6 +21,9 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _NOTHING = {"": BLANK, "~": None, "null": None, "Null": None, "NULL": None}
 _DEEPEST = 100
+# An alias costs a few bytes, and all that it stands for is built again.
+_MOST_REPEATED = 2_000_000
+_LETTERS_PER_VALUE = 30
 
 
 @dataclass
@@ -29,6 +32,8 @@ class _Collection:
 
     anchor: str | None
     line: int
+    # How many values came before it, with aliases written out.
+    start: int = 0
     items: list[Any] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
 
@@ -36,7 +41,8 @@ class _Collection:
 class _Builder:
     def __init__(self, name: str) -> None:
         self._name = name
-        self._anchors: dict[str | None, object] = {}
+        self._anchors: dict[str | None, tuple[object, int]] = {}
+        self._values = self._repeated = 0
         self._open = [_Collection(None, 1)]
         # Holding each collection keeps its `id` from being used again.
         self._lines: dict[int, tuple[object, dict[str | int, int]]] = {}
@@ -55,18 +61,24 @@ class _Builder:
     def _take(self, event: Any, line: int) -> None:
         if isinstance(event, yaml.ScalarEvent):
             # Text copied from a web page brings no-break spaces, which YAML keeps.
-            plain = event.value.strip()
-            self._add(
-                event.value if event.style else _NOTHING.get(plain, plain), line, event.anchor
-            )
+            plain, size = event.value.strip(), 1 + len(event.value) // _LETTERS_PER_VALUE
+            self._values += size
+            text = event.value if event.style else _NOTHING.get(plain, plain)
+            self._add(text, line, event.anchor, size)
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise refusal(self._at(line), f"*{event.anchor} has no &{event.anchor} before it")
-            self._add(self._anchors[event.anchor], line, None)
+            same, size = self._anchors[event.anchor]
+            self._values, self._repeated = self._values + size, self._repeated + size
+            if self._repeated > _MOST_REPEATED:
+                limit = f"aliases may repeat at most {_MOST_REPEATED:,} values, and here pass that"
+                raise refusal(self._at(line), f"{limit}; make the problem smaller, or use JSON")
+            self._add(same, line, None, size)
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(self._open) > _DEEPEST:
                 raise refusal(self._at(line), "it is nested too deeply")
-            self._open.append(_Collection(event.anchor, line))
+            self._open.append(_Collection(event.anchor, line, self._values))
+            self._values += 1
         elif isinstance(event, yaml.CollectionEndEvent):
             done = self._open.pop()
             value: object = done.items
@@ -75,10 +87,10 @@ class _Builder:
                 value = self._mapping(done)
                 lines = dict(zip(done.items[::2], done.lines[::2], strict=True))
             self._lines[id(value)] = value, lines
-            self._add(value, done.line, done.anchor)
+            self._add(value, done.line, done.anchor, self._values - done.start)
 
-    def _add(self, value: object, line: int, anchor: str | None) -> None:
-        self._anchors[anchor] = value
+    def _add(self, value: object, line: int, anchor: str | None, size: int) -> None:
+        self._anchors[anchor] = value, size
         self._open[-1].items.append(value)
         self._open[-1].lines.append(line)
 
