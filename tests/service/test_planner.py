@@ -20,6 +20,8 @@ from stockade.examples.scattered import scattered_problem
 from stockade.model.request import Evaluate, Options
 from stockade.v1 import planner_pb2 as pb
 from stockade.v1 import planner_pb2_grpc
+from tests.model.validation.large import located
+from tests.model.validation.test_sizes import REGRET
 from tests.service.support import (
     ENDLESS,
     SERVICE,
@@ -159,13 +161,14 @@ def test_a_refusal_names_entities_and_fields_in_the_standard_detail(planner):
         assert "C2" in details.field_violations[1].description
 
 
-def test_the_client_raises_the_embedded_refusal(client):
+@pytest.mark.parametrize("problem", [BROKEN, REGRET, located(1000, 6, periods=10_000)])
+def test_the_client_raises_the_embedded_refusal(client, problem):
     errors = []
-    for where in (client, stockade):
+    for ask in (client.validate, client.solve, stockade.solve):
         with pytest.raises(stockade.InvalidInputError) as caught:
-            where.solve(BROKEN)
+            ask(problem)
         errors.append(caught.value.violations)
-    assert errors[0] == errors[1]
+    assert errors[0] == errors[1] == errors[2]
 
 
 def test_a_field_from_a_later_version_is_refused_and_not_skipped(planner):

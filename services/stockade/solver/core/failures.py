@@ -1,5 +1,6 @@
 """Disruptions by chance, as arrays."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,25 +9,26 @@ from stockade.model.problem import Problem
 from stockade.model.threat import Scenario, scenarios_in
 from stockade.solver.core.arrays import Flags, Floats, Integers, floats, integers
 from stockade.solver.core.elements import given
+from stockade.solver.core.hit_table import HitTable, chunks
 from stockade.solver.core.modes import Modes, Units
 
 
 @dataclass(frozen=True)
 class Scenarios:
     probability: Floats
-    # By scenario and element.
-    hit: Flags
+    hit: HitTable
     loss: Floats
     # By scenario: that of the problem whose changes apply, or -1.
     changed: Integers
 
     @classmethod
-    def of(cls, probability: Floats, hit: Flags) -> "Scenarios":
+    def of(cls, probability: Floats, hit: HitTable) -> "Scenarios":
         """Total losses, and no other change."""
         return cls(probability, hit, np.ones(len(hit)), np.full(len(hit), -1))
 
     def alone(self, index: int) -> "Scenarios":
-        return Scenarios(np.ones(1), self.hit[[index]], self.loss[[index]], self.changed[[index]])
+        one = integers([index])
+        return Scenarios(np.ones(1), self.hit.take(one), self.loss[one], self.changed[one])
 
 
 def has_changes(scenario: Scenario) -> bool:
@@ -36,12 +38,10 @@ def has_changes(scenario: Scenario) -> bool:
 def listed_scenarios(problem: Problem, modes: Modes) -> Scenarios:
     """The threat's scenario set. Without one, the single empty disruption."""
     scenarios = scenarios_in(problem.threat) or (Scenario(probability=1.0),)
-    strikes = np.zeros((len(scenarios), modes.size + modes.groups.count), bool)
-    for row, scenario in enumerate(scenarios):
-        strikes[row, [modes.strike_named[name] for name in scenario.failed]] = True
+    strikes = (tuple(modes.strike_named[name] for name in each.failed) for each in scenarios)
     return Scenarios(
         floats(each.probability for each in scenarios),
-        modes.groups.spread(strikes),
+        HitTable.of_hits(list(map(modes.groups.struck, strikes)), modes.size),
         given([each.capacity_loss for each in scenarios], 1.0),
         integers(row if has_changes(each) else -1 for row, each in enumerate(scenarios)),
     )
@@ -73,16 +73,41 @@ def all_failures(chances: Floats, modes: Modes) -> Scenarios:
     """Every set of failures that can happen."""
     unsure = np.flatnonzero((chances > 0) & (chances < 1))
     fails = (np.arange(2 ** len(unsure))[:, None] >> np.arange(len(unsure))) % 2 > 0
-    strikes = np.tile(chances == 1, (len(fails), 1))
-    strikes[:, unsure] = fails
     probability = np.where(fails, chances[unsure], 1 - chances[unsure]).prod(axis=1)
-    return Scenarios.of(probability, modes.groups.spread(strikes))
+
+    def strikes() -> Iterator[Flags]:
+        for rows in chunks(len(fails), len(chances)):
+            part = np.tile(chances == 1, (rows.stop - rows.start, 1))
+            part[:, unsure] = fails[rows]
+            yield part
+
+    return Scenarios.of(probability, _spread(strikes(), modes))
+
+
+def worst_failures(chances: Floats, modes: Modes) -> Scenarios:
+    """All that can fail does."""
+    return Scenarios.of(np.ones(1), _spread(iter([chances[None] > 0]), modes))
 
 
 def sampled_failures(
-    chances: Floats, modes: Modes, count: int, generator: np.random.Generator
+    chances: Floats,
+    modes: Modes,
+    count: int,
+    generator: np.random.Generator,
+    check_stop: Callable[[], None],
 ) -> Scenarios:
     """Independent draws. Those that are equal are merged."""
-    draws = np.array([generator.random(len(chances)) < chances for _ in range(count)])
-    hit, repeats = np.unique(modes.groups.spread(draws), axis=0, return_counts=True)
-    return Scenarios.of(repeats / count, hit)
+
+    def strikes() -> Iterator[Flags]:
+        for rows in chunks(count, len(chances)):
+            if rows.start:
+                check_stop()
+            yield generator.random((rows.stop - rows.start, len(chances))) < chances
+
+    draws = _spread(strikes(), modes)
+    first, kind = draws.distinct()
+    return Scenarios.of(np.bincount(kind) / count, draws.take(first))
+
+
+def _spread(strikes: Iterator[Flags], modes: Modes) -> HitTable:
+    return HitTable.of_flags(map(modes.groups.spread, strikes), modes.size)

@@ -78,7 +78,7 @@ class Modes:
         self.levels = protection.levels or (HARDEN,)[self.continuous :]
         self._kept = floats(map(_retained_fraction, self.levels))
 
-        item_element, choice = np.nonzero(self._choices())
+        item_element, choice = self._choices()
         self.element = np.append(np.arange(self.size), item_element)
         self.count = len(self.element)
         securing, item_level = np.divmod(choice, 1 + len(self.levels))
@@ -108,20 +108,24 @@ class Modes:
             self.target[mode] &= has_more or self.has_level[mode]
         self._tables: dict[tuple[float, bool], Units] = {}
 
-    def _choices(self) -> Flags:
-        """By element: whether a plan can open it and take each level, and the same securing it."""
-        elements, is_asset = self.elements, np.arange(self.size) < self.asset_count
-        columns = [self.candidate]
+    def _choices(self) -> tuple[Integers, Integers]:
+        """Each element with its choices: to open it or take a level, and the same securing it."""
+        elements, assets = self.elements, np.arange(self.asset_count)
+        takers = [np.flatnonzero(self.candidate)]
         for level in self.levels:
-            named = set(level.applies_to)
-            columns.append(is_asset & [name in named for name in self.ids] if named else is_asset)
+            named = integers(self.strike_named[name] for name in level.applies_to)
+            takers.append(named if named.size else assets)
         if self.continuous:
             priced = ~np.isnan(elements.secure_cost) & (elements.capacity[:, 0] > 0)
+            plain = np.append(assets, np.flatnonzero(self._is_stock))
             partial = (
-                each & (kept < 1) for each, kept in zip(columns[1:], self._kept, strict=True)
+                each if kept < 1 else each[:0]
+                for each, kept in zip(takers[1:], self._kept, strict=True)
             )
-            columns += [priced & each for each in (is_asset | self._is_stock, *partial)]
-        return np.column_stack(columns)
+            takers += [each[priced[each]] for each in (plain, *partial)]
+        element = np.concatenate(takers)
+        order = np.argsort(element, kind="stable")
+        return element[order], np.repeat(np.arange(len(takers)), integers(map(len, takers)))[order]
 
     @property
     def _is_stock(self) -> Flags:
@@ -233,11 +237,8 @@ class Modes:
         elements, loss = self.elements, losses[self.element] * self.exposure
         held = np.where(self._is_stock[self.element], self.secured & backup, self.opened)
         intact = np.where(held[:, None], elements.capacity[self.element], 0.0)
-        for number, level in enumerate(self.levels):
-            if backup and level.backup_capacity:
-                ramp = level.ramp or (1.0,)
-                steps = np.minimum(np.arange(self.periods), len(ramp) - 1)
-                intact[self.level == number] += level.backup_capacity * np.array(ramp)[steps]
+        if backup and any(level.backup_capacity for level in self.levels):
+            intact += self._backups[self.level]
         left = 1 - loss * elements.full_loss[self.element]
         hit = np.where(left[:, None] > 0, intact, 0.0) * np.where(left > 0, left, 1.0)[:, None]
         for mode in np.flatnonzero(self.secured):
@@ -256,6 +257,15 @@ class Modes:
             built=np.tile(self.opened, 2).astype(float),
             outage=outage,
         )
+
+    @cached_property
+    def _backups(self) -> Floats:
+        """By level and period, and then zeros for no level."""
+        backups = np.zeros((len(self.levels) + 1, self.periods))
+        for row, level in zip(backups, self.levels, strict=False):
+            ramp = np.array(level.ramp or (1.0,))
+            row += (level.backup_capacity or 0.0) * ramp.take(np.arange(self.periods), mode="clip")
+        return backups
 
     def blend(self, table: Units, weights: Floats, hits: Hits) -> Units:
         """The state of a plan that takes modes in shares."""

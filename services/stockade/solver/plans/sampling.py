@@ -12,8 +12,8 @@ from math import inf, sqrt
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from stockade.model.errors import InvalidInputError, Violation
 from stockade.model.result import Estimate, Termination
+from stockade.model.validation.sizes import DEFAULT_SAMPLES
 from stockade.solver.batches.messages import Choice
 from stockade.solver.batches.session import StoppedError
 from stockade.solver.core.failures import Scenarios, failure_chances, sampled_failures
@@ -24,10 +24,8 @@ from stockade.solver.plans.evaluators.scenarios import ScenarioEvaluator
 from stockade.solver.plans.records import Record
 from stockade.solver.plans.verdict import Verdict, least_possible, verdict_of
 
-DEFAULT_SAMPLES = 200
 _REPLICATIONS = 10
 _FRESH_FACTOR, _MOST_FRESH = 25, 100_000
-_MOST_DRAWS = 20_000_000
 _CONFIDENCE = 0.95
 
 
@@ -37,17 +35,12 @@ class Sampler:
         self._samples = case.options.samples or DEFAULT_SAMPLES
         self._chances = failure_chances(case.problem, case.modes)
         self._fresh_samples = max(self._samples, min(_FRESH_FACTOR * self._samples, _MOST_FRESH))
-        if self._samples * len(self._chances) > _MOST_DRAWS:
-            message = f"samples × assets may be at most {_MOST_DRAWS:,}; ask for fewer"
-            raise InvalidInputError([Violation(("options", "samples"), "", message)])
-        if spec.count > 1:
-            message = "plans cannot be ranked exactly where failures are sampled; drop the option"
-            raise InvalidInputError([Violation(("options", "alternatives"), "", message)])
 
     def _draw(self, stream: int, count: int) -> Scenarios:
         seed = self._case.options.seed % 2**32
         generator = np.random.default_rng([seed, stream])
-        return sampled_failures(self._chances, self._case.modes, count, generator)
+        check_stop = self._case.session.check_stop
+        return sampled_failures(self._chances, self._case.modes, count, generator, check_stop)
 
     def _solve(self, stream: int, scenarios: Scenarios, given: Choice | None) -> Verdict:
         case = self._case
@@ -56,7 +49,10 @@ class Sampler:
 
     def run(self) -> Verdict:
         case, given = self._case, self._spec.given
-        chosen = self._solve(0, self._draw(0, 2 * self._samples), given)
+        try:
+            chosen = self._solve(0, self._draw(0, 2 * self._samples), given)
+        except StoppedError:
+            return Verdict(Termination.LIMIT, [], inf, least_possible(case))
         if chosen.termination == Termination.INFEASIBLE:
             return chosen
         records = [Record(record.plan) for record in chosen.records[:1]]
@@ -104,7 +100,10 @@ class Sampler:
     def _gaps(self, plan: Choice) -> list[float]:
         gaps = []
         for stream in range(2, 2 + _REPLICATIONS):
-            scenarios = self._draw(stream, self._samples)
+            try:
+                scenarios = self._draw(stream, self._samples)
+            except StoppedError:
+                break
             best, own = (self._solve(stream, scenarios, given) for given in (None, plan))
             if self._case.session.cut_short:
                 break

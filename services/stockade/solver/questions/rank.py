@@ -50,9 +50,11 @@ def _criticality(
 ) -> tuple[Criticality, ...]:
     targets = case.hittable(plan, tuple(range(len(case.modes.attack_cost))))
     singles: list[Hits] = [(), *((target,) for target in targets)]
-    size = case.tuning.disruptions_per_step
-    chunks = (singles[start : start + size] for start in range(0, len(singles), size))
-    steps = [Step(plan=plan, price=PriceStep(disruptions=pack(c, adversary.loss))) for c in chunks]
+    size, steps = case.tuning.disruptions_per_step, []
+    for start in range(0, len(singles), size):
+        case.session.check_stop()
+        disruptions = pack(singles[start : start + size], adversary.loss)
+        steps.append(Step(plan=plan, price=PriceStep(disruptions=disruptions)))
     costs = [cost for answer in case.batcher.ask(steps) for cost in answer.upper.tolist()]
     intact, *totals = (case.total(plan, normal, cost) for cost in costs)
     return tuple(

@@ -4,17 +4,16 @@ from math import inf
 
 import numpy as np
 
-from stockade.model.errors import InvalidInputError, Violation
 from stockade.model.threat import scenarios_in
+from stockade.model.validation.sizes import MOST_LISTED_FAILURES
 from stockade.solver.core.failures import (
     Scenarios,
     all_failures,
     failure_chances,
     has_changes,
     listed_scenarios,
+    worst_failures,
 )
-from stockade.solver.core.knapsack import most_that_fit
-from stockade.solver.core.precision import padded
 from stockade.solver.plans.case import Case
 from stockade.solver.plans.evaluators.attack import AttackEvaluator
 from stockade.solver.plans.evaluators.base import Evaluator
@@ -22,11 +21,6 @@ from stockade.solver.plans.evaluators.closed_form import ClosedFormEvaluator
 from stockade.solver.plans.evaluators.guarded import Guarded
 from stockade.solver.plans.evaluators.scenario_optima import ScenarioOptima
 from stockade.solver.plans.evaluators.scenarios import ScenarioEvaluator
-
-# Random failures of this many assets are listed. Regret also solves each scenario alone.
-MOST_LISTED_FAILURES = 16
-_MOST_REGRET_FAILURES = 12
-_MOST_UNSURE_HITS = 14
 
 
 def is_random(case: Case) -> bool:
@@ -46,35 +40,28 @@ def has_closed_form(case: Case) -> bool:
 
 def scenarios_of(case: Case) -> Scenarios | None:
     """The scenarios that decide the objective. None if they are too many to list."""
-    problem, objective = case.problem, case.objective
     if not is_random(case):
-        return listed_scenarios(problem, case.modes)
-    chances = failure_chances(problem, case.modes)
-    if objective.worst_case and case.structure.monotone:
-        return _worst_failures(case)
-    unsure = np.count_nonzero((chances > 0) & (chances < 1))
-    most = _MOST_REGRET_FAILURES if objective.regret else MOST_LISTED_FAILURES
-    if unsure <= most:
-        return all_failures(chances, case.modes)
-    capped = objective.expected and objective.expected.cost_cap is not None
-    if objective.regret or objective.worst_case or (capped and not case.structure.monotone):
-        message = (
-            f"this objective needs every set of failures listed, which is done for up to {most} "
-            f"assets that may fail, not {unsure}; give a `scenario_set`, or another objective"
-        )
-        raise InvalidInputError([Violation(("threat", "random"), "", message)])
-    return None
+        return listed_scenarios(case.problem, case.modes)
+    chances = failure_chances(case.problem, case.modes)
+    if _worst_decides(case):
+        return worst_failures(chances, case.modes)
+    return all_failures(chances, case.modes) if _can_be_listed(case) else None
 
 
 def is_sampled(case: Case) -> bool:
     if not is_random(case):
         return False
-    return case.options.samples is not None or not (has_closed_form(case) or scenarios_of(case))
+    exact = has_closed_form(case) or _worst_decides(case) or _can_be_listed(case)
+    return case.options.samples is not None or not exact
 
 
-def _worst_failures(case: Case) -> Scenarios:
-    possible = failure_chances(case.problem, case.modes)[None] > 0
-    return Scenarios.of(np.ones(1), case.modes.groups.spread(possible))
+def _worst_decides(case: Case) -> bool:
+    return bool(case.objective.worst_case and case.structure.monotone)
+
+
+def _can_be_listed(case: Case) -> bool:
+    chances = failure_chances(case.problem, case.modes)
+    return bool(np.count_nonzero((chances > 0) & (chances < 1)) <= MOST_LISTED_FAILURES)
 
 
 def evaluator_of(
@@ -82,7 +69,6 @@ def evaluator_of(
 ) -> Evaluator:
     """`grouped`: the master takes a row for each group of scenarios or customers."""
     if attack := case.attack:
-        _check_unsure_hits(case)
         return AttackEvaluator(case, attack)
     if sample and not optima:
         return _guarded(case, ScenarioEvaluator(case, sample, grouped))
@@ -99,21 +85,5 @@ def _guarded(case: Case, evaluator: Evaluator) -> Evaluator:
         case.lost_path == inf and (not expected or expected.cost_cap is None)
     ):
         return evaluator
-    worst = _worst_failures(case)
+    worst = worst_failures(failure_chances(case.problem, case.modes), case.modes)
     return Guarded(evaluator, ScenarioEvaluator(case, worst, False))
-
-
-def _check_unsure_hits(case: Case) -> None:
-    attack, modes = case.attack, case.modes
-    if attack is None or attack.success_probability in (None, 0, 1):
-        return
-    budget = max([attack.budget, *(size.budget for size in attack.sizes)])
-    costs = modes.attack_cost[modes.groups.open_to_strikes(modes.exposed(np.ones(modes.count)))]
-    if (hits := most_that_fit(costs, padded(budget))) > _MOST_UNSURE_HITS:
-        message = (
-            f"every outcome of an attack's hits is priced, which is done for up to "
-            f"{_MOST_UNSURE_HITS} hits, not {hits}; lower the attack budget"
-        )
-        raise InvalidInputError(
-            [Violation(("threat", "attack", "success_probability"), "", message)]
-        )

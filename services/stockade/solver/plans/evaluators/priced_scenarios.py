@@ -1,5 +1,6 @@
 """One plan's costs in every scenario, and the cuts on its objective that follow."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from stockade.solver.batches.messages import Choice, StepAnswer
 from stockade.solver.core.arrays import Flags, Floats, Integers
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.failures import Scenarios
+from stockade.solver.core.hit_table import chunks
 from stockade.solver.core.minorant import linear_cut
 from stockade.solver.core.precision import ROUNDING, padded, two_part_sum
 from stockade.solver.core.ranking import beyond
@@ -17,6 +19,8 @@ from stockade.solver.plans.evaluators.scenario_cuts import ScenarioCuts
 from stockade.solver.plans.row import BARRIER, plain_row
 
 _WORST_ROWS = 4
+# A scenario that borrows a cut tries about this many.
+_BORROWING_WIDTH = 256
 _FINITE = 1e200
 
 
@@ -56,11 +60,11 @@ class PricedScenarios:
         ends = np.zeros((2, kinds), np.int64)
         ends[0, priced] = np.searchsorted(owners, np.arange(len(priced)))
         ends[1, priced] = np.searchsorted(owners, np.arange(len(priced)), side="right") - 1
-        if (rest := np.setdiff1d(np.arange(kinds), priced)).size:
+        if (others := np.delete(np.arange(kinds), priced)).size:
             weights = case.modes.weights(plan.items, plan.shares)
-            ends[:, rest], lower[rest] = self._cuts.borrow(
-                self._hit[selection.first[rest]], weights
-            )
+            for rows in self._chunks(len(others), _BORROWING_WIDTH):
+                hit = self._hit[selection.first[rest := others[rows]]]
+                ends[:, rest], lower[rest] = self._cuts.borrow(hit, weights)
         several = (ends[0] != ends[1]).any() or (self._normal and len(self._normal.cuts) > 1)
         self._cut_of = ends[:, selection.kind]
         self._ends = (0, -1) if several else (0,)
@@ -142,9 +146,18 @@ class PricedScenarios:
     def _bound(self, end: int, scenarios: Integers, weights: Floats) -> tuple[float, Floats]:
         """A linear bound on the weighted sum of these scenarios' totals."""
         case, weight = self._case, float(weights.sum())
-        cut, hit = self._cut_of[end, scenarios], self._hit[scenarios]
-        constant, by_mode = self._cuts.combined(cut, hit, weights * case.disruption_weight)
+        constant, by_mode = 0.0, np.zeros(case.modes.count)
+        for rows in self._chunks(len(scenarios)):
+            cut, hit = self._cut_of[end, scenarios[rows]], self._hit[scenarios[rows]]
+            part = self._cuts.combined(cut, hit, weights[rows] * case.disruption_weight)
+            constant, by_mode = constant + part[0], by_mode + part[1]
         if self._normal:
             row = plain_row(self._normal.cuts[end], case.modes, weight * case.normal_weight)
             constant, by_mode = constant + row.constant, by_mode + row.by_mode
         return constant, by_mode + weight * case.linear
+
+    def _chunks(self, scenarios: int, more_columns: int = 0) -> Iterator[slice]:
+        for rows in chunks(scenarios, self._case.modes.count + more_columns):
+            if rows.start:
+                self._case.session.check_stop()
+            yield rows

@@ -13,9 +13,7 @@ import numpy as np
 from stockade.solver.batches.disruptions import pack
 from stockade.solver.batches.messages import Finding, PriceStep, Step, StepAnswer
 from stockade.solver.core.arrays import (
-    Flags,
     Floats,
-    Integers,
     first_largest,
     floats,
     hits_of,
@@ -32,6 +30,7 @@ from stockade.solver.plans.pool import Part
 from stockade.solver.plans.records import Record
 
 _GROWTH = 8
+_STEPS_PER_CHECK = 64
 # Shares of a total: the least relative regret that counts, and the most that a cut gives away.
 _FINEST_SHARE = _CUT_NOISE = 1e-12
 
@@ -87,19 +86,21 @@ class ScenarioEvaluator(Evaluator):
         case, scenarios, plan = self._case, self._scenarios, record.plan
         modes = case.modes
         weights = modes.weights(plan.items, plan.shares)
-        hit = scenarios.hit & modes.exposed(weights)
-        first, kind = _distinct(hit, scenarios.loss + 2 * (scenarios.changed + 1))
+        hit = scenarios.hit.among(modes.exposed(weights))
+        first, kind = hit.distinct(scenarios.loss + 2 * (scenarios.changed + 1))
         priced = np.arange(len(first))
         if len(first) > 2 * most and np.ptp(scenarios.loss) == 0 and scenarios.changed.max() < 0:
             likelihood = totals(kind, scenarios.probability, len(first))
-            likelihood[hit[first].sum(axis=1).argmax()] = np.inf
+            likelihood[hit.counts()[first].argmax()] = np.inf
             priced = np.sort(np.argsort(-likelihood, kind="stable")[:most])
         self._priced[record] = most
-        steps, fine = [], bool(self._optima) and modes.is_plan(weights)
+        steps, fine = list[Step](), bool(self._optima) and modes.is_plan(weights)
         size = min(case.tuning.disruptions_per_step, -(-len(priced) // case.batcher.slots))
         for start in range(0, len(priced), size):
+            if len(steps) % _STEPS_PER_CHECK == _STEPS_PER_CHECK - 1:
+                case.session.check_stop()
             chunk = first[priced[start : start + size]]
-            hits = [hits_of(np.flatnonzero(hit[scenario])) for scenario in chunk]
+            hits = [hits_of(np.flatnonzero(row)) for row in hit[chunk]]
             price = PriceStep(
                 disruptions=pack(hits, scenarios.loss[chunk], scenarios.changed[chunk]),
                 rough=rough,
@@ -146,12 +147,3 @@ class ScenarioEvaluator(Evaluator):
         least, most = (optima.excess(each, self._weights) for each in found.components())
         most += optima.doubt
         return np.where(lower < np.inf, least, np.inf), np.where(upper < np.inf, most, np.inf)
-
-
-def _distinct(hit: Flags, label: Floats) -> tuple[Integers, Integers]:
-    """The first scenario of each kind, and each scenario's kind."""
-    as_bytes = np.column_stack([np.packbits(hit, axis=1), label[:, None].view(np.uint8)])
-    # One opaque value for each row, which sorts far faster than rows do.
-    keys = np.ascontiguousarray(as_bytes).view(f"V{as_bytes.shape[1]}").ravel()
-    _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
-    return first, kind
