@@ -1,6 +1,7 @@
 """`stockade check`: every fault in a problem, and its likely mistakes."""
 
 import argparse
+from dataclasses import replace
 
 from stockade.cli import reading
 from stockade.cli.main import EXIT_BAD_INPUT
@@ -8,6 +9,8 @@ from stockade.cli.terminal import say
 from stockade.files.faults import printable
 from stockade.files.mistakes import likely_mistakes
 from stockade.model.problem import Problem
+from stockade.model.request import Request
+from stockade.model.validation.sizes import too_large_to_search
 from stockade.report.words import counted
 
 
@@ -18,6 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     found = reading.read_unchecked(args)
+    if not found.violations:
+        unsolved = too_large_to_search(Request(problem=found.problem))
+        found = replace(found, violations=found.placed(unsolved))
     warnings = () if found.violations else found.placed(likely_mistakes(found.problem))
     kinds = {"notice": found.notices, "error": found.violations, "warning": warnings}
     for kind, remarks in kinds.items():

@@ -10,6 +10,7 @@ from stockade.solver.batches.disruptions import pack, unpack
 from stockade.solver.batches.messages import PlanQuestion
 from stockade.solver.core.arrays import Flags, hits_of
 from stockade.solver.core.failures import Scenarios
+from stockade.solver.core.hit_table import HitTable
 from stockade.solver.plans.case import Case
 from stockade.solver.plans.evaluators.choice import evaluator_of
 from stockade.solver.plans.evaluators.scenario_optima import ScenarioOptima
@@ -80,10 +81,8 @@ class Search:
         options = replace(submitted.options, budget=question.budget, gap=question.gap)
         case, sample, optima = submitted.changed(problem, options), None, None
         if question.scenarios:
-            hit = np.zeros((len(question.probabilities), case.modes.size), bool)
-            for row, (hits, _) in zip(hit, unpack(question.scenarios), strict=True):
-                row[list(hits)] = True
             given = question.scenarios
+            hit = HitTable.of_hits([hits for hits, _ in unpack(given)], case.modes.size)
             sample = Scenarios(question.probabilities, hit, given.losses, given.changed)
         if question.doubts.size:
             components = question.optima.reshape(-1, 3, 2)
@@ -96,7 +95,7 @@ def _idle_items(case: Case, one: Scenarios) -> Flags:
     modes = case.modes
     if one.changed[0] >= 0 or modes.continuous:
         return np.zeros(modes.count, bool)
-    rows = np.arange(modes.count) + modes.count * one.hit[0, modes.element]
+    rows = np.arange(modes.count) + modes.count * one.hit[0][modes.element]
     units, bare = modes.table(float(one.loss[0])).take(rows), np.arange(modes.size)
     opening = np.flatnonzero(modes.opened & ~modes.protected)
     bare[modes.element[opening]] = opening

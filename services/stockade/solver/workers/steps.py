@@ -1,8 +1,9 @@
 """Answers each kind of step."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -100,9 +101,9 @@ class Pricer:
         modes = self._modes
         weights = modes.weights(plan.items, plan.shares)
         constants, slopes = np.zeros(step.groups), np.zeros((step.groups, modes.count))
-        cases = [(step.normal_weight, (~modes.opened).astype(float))]
-        cases += [(step.disruption_weight * odds, down) for odds, down in self._chances_down()]
-        for weight, down in cases:
+        normal = step.normal_weight, (~modes.opened).astype(float)
+        cases = ((step.disruption_weight * odds, down) for odds, down in self._chances_down())
+        for weight, down in chain([normal], cases):
             if weight:
                 self._models.context.check_stop()
                 constant, slope = self._models.mean_cost(step.unprotected)(
@@ -116,7 +117,7 @@ class Pricer:
         cuts = (linear_cut(modes, constants[g], slopes[g], g) for g in range(step.groups))
         return StepAnswer(lower=value, upper=value, cuts=tuple(cuts))
 
-    def _chances_down(self) -> list[tuple[float, Floats]]:
+    def _chances_down(self) -> Iterable[tuple[float, Floats]]:
         """Cases in which modes are down independently: each one's probability and chances."""
         modes, problem = self._modes, self._models.system.problem
 
@@ -129,7 +130,7 @@ class Pricer:
             return [(1.0, down(failure_chances(problem, modes), 1.0))]
         scenarios = listed_scenarios(problem, modes)
         cases = zip(scenarios.probability, scenarios.hit, scenarios.loss, strict=True)
-        return [(odds, down(hit.astype(float), loss)) for odds, hit, loss in cases]
+        return ((odds, down(hit.astype(float), loss)) for odds, hit, loss in cases)
 
     def _describe(self, plan: Choice, step: DescribeStep) -> StepAnswer:
         models, table = self._models.under(step.changed, step.loss, backup=not step.normal)
