@@ -8,6 +8,7 @@ from stockade.solver.core.tuning import Tuning
 # Each field, and the values it may be forced to.
 _FORCED: dict[str, tuple[Any, ...]] = {
     "listed_plans": (0,),
+    "many_targets": (0,),
     "first_look_scenarios": (1, 3),
     "disruptions_per_step": (1, 3),
     "scenario_groups": (1, 2),

@@ -17,6 +17,10 @@ class AttackBound(ABC):
     def learn(self, response: Solution) -> None:  # noqa: B027
         """An attack has been priced elsewhere."""
 
+    def starts(self) -> list[Hits]:
+        """Attacks from which a local search should set out."""
+        return []
+
     def at_most(self, hits: Hits) -> float:
         """What is known of an attack's cost without pricing it."""
         return np.inf

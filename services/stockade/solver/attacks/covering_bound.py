@@ -20,12 +20,14 @@ from stockade.solver.attacks.responses import Responses
 from stockade.solver.batches.messages import Subtree
 from stockade.solver.core import cover
 from stockade.solver.core.arrays import Flags, Floats, Hits, Integers, hits_of, integers
+from stockade.solver.core.knapsack import greedy_picks
 from stockade.solver.core.subproblem import Solution
 
 # A node is worth a separation for each hit that it has left beyond a few.
 _SEPARATIONS, _FEW_HITS = 3, 3
 _FAILED_GROUPS = 3
 _MOST_ROWS = 400
+_PACKED_SHARE, _LARGEST_PACK, _BUSIEST = 0.8, 40, 4
 
 
 class CoveringBound(AttackBound):
@@ -37,6 +39,12 @@ class CoveringBound(AttackBound):
         # The time to price an unsure attack doubles with each hit.
         self._separates = interdiction.adversary.success_probability == 1
         self._in_series = in_series and self._separates and not interdiction.exact
+        self._many = (
+            self._separates
+            and interdiction.structure.monotone
+            and not in_series
+            and interdiction.is_target.sum() > interdiction.context.tuning.many_targets
+        )
         # Dominance holds in a step for as long as its rows, and they alone, have ruled attacks out.
         self._step: tuple[Incumbent, int] | None = None
 
@@ -45,6 +53,30 @@ class CoveringBound(AttackBound):
 
     def at_most(self, hits: Hits) -> float:
         return float(self._responses.at(hits).min(initial=np.inf))
+
+    def starts(self) -> list[Hits]:
+        """What a response writes off says little of which of many targets hurt, so ask."""
+        interdiction, responses = self._interdiction, self._responses
+        if not self._many or interdiction.most_hits < 2:
+            return []
+        responses.learn(usual := interdiction.estimate(()))
+        # The busiest may do little alone, and much with those that would stand in for them.
+        stakes = interdiction.modes.groups.by_strike(
+            usual.harm(interdiction.intact, interdiction.hit)
+        )
+        targets = np.flatnonzero(interdiction.is_target)
+        busiest = targets[np.argsort(-stakes[targets], kind="stable")[:_BUSIEST]].tolist()
+        while True:
+            values = np.where(interdiction.is_target, responses.alone - self.at_most(()), -np.inf)
+            picks = greedy_picks(values[None], interdiction.costs, interdiction.budget, False)[0]
+            if not (unpriced := np.flatnonzero(picks & ~responses.priced)).size:
+                return [hits_of(np.flatnonzero(picks)), *((each,) for each in busiest)]
+            self._price_alone(unpriced)
+
+    def _price_alone(self, strikes: Integers) -> None:
+        for strike in strikes[~self._responses.priced[strikes]].tolist():
+            self._responses.learn(self._interdiction.estimate((strike,)))
+            self._responses.priced[strike] = True
 
     def _needs(self, node: Subtree, incumbent: Incumbent) -> tuple[Integers, Floats]:
         """The rows that the node's hits leave within the threshold, and by how much each is."""
@@ -66,6 +98,8 @@ class CoveringBound(AttackBound):
                 self._step = incumbent, -1
                 return self._split_blindly(node)
         elements, _, count = interdiction.room(node, responses.members)
+        if count == 1 and self._many and node.hits:
+            return self._children(node, self._packed_hits(node, elements, incumbent), count)
         if count == 1:
             return self._children(node, self._last_hits(node, elements, incumbent), count)
         return self._split_by_cover(node, incumbent) if count else []
@@ -93,6 +127,28 @@ class CoveringBound(AttackBound):
             before, left = len(left), responses.meeting(*needs, left)
             failures -= response.upper <= incumbent.threshold and len(left) == before
         return left
+
+    def _packed_hits(self, node: Subtree, elements: Integers, incumbent: Incumbent) -> Integers:
+        """The same with groups whose harms alone add up to less than the node has to spare."""
+        interdiction, responses = self._interdiction, self._responses
+
+        def open_among(some: Integers) -> Integers:
+            return responses.meeting(*self._needs(node, incumbent), some)
+
+        if len(left := open_among(elements)) > 1:
+            responses.learn(interdiction.estimate(node.hits))
+            self._price_alone(open_among(left))
+            left = open_among(left)
+        left = left[np.argsort(responses.alone[left], kind="stable")]
+        spare = _PACKED_SHARE * (incumbent.threshold - self.at_most(node.hits))
+        groups = _packs(left, responses.alone[left] - self.at_most(()), spare)
+        while groups:
+            if len(group := open_among(groups.pop())) > 1:
+                response = interdiction.response(hits_of((*node.hits, *group)))
+                responses.learn(response)
+                if response.upper > incumbent.threshold and len(group) > 3:
+                    groups += np.array_split(group, 2)
+        return open_among(left)[::-1]
 
     def _split_by_cover(self, node: Subtree, incumbent: Incumbent) -> list[Subtree]:
         interdiction, responses = self._interdiction, self._responses
@@ -142,3 +198,13 @@ class CoveringBound(AttackBound):
             elements = self._interdiction.room(node, self._responses.members)[0]
             bound = self._responses.reach(node.hits, elements, count)
         return children(node, order, np.full(len(order), bound), -np.inf)
+
+
+def _packs(elements: Integers, harms: Floats, spare: float) -> list[Integers]:
+    """Runs of the elements, each of which does no more harm in all, or is one element."""
+    ends, total = [], 0.0
+    for position, harm in enumerate(np.maximum(harms, spare / _LARGEST_PACK).tolist()):
+        if (total := total + harm) > spare and position:
+            ends.append(position)
+            total = harm
+    return np.split(elements, ends)

@@ -72,6 +72,11 @@ class AttackProof:
     def begin_with(self, finding: Finding) -> None:
         self._found[finding.hits] = replace(finding, unique=False)
 
+    def suggest(self, finding: Finding) -> None:
+        """An attack of which only a lower bound is known."""
+        if finding.lower > self.lower and finding.hits not in self._found:
+            self._found[finding.hits] = finding
+
     def saved(self) -> SavedProof:
         subtrees = self._unsearched
         if sum(each.weights.size for each in subtrees) > _MOST_SAVED_WEIGHTS:

@@ -25,6 +25,9 @@ class Responses(Rows):
         modes, table = interdiction.modes, interdiction.table
         super().__init__(len(interdiction.costs), _MOST_RESPONSES)
         self._groups = modes.groups
+        # By strike: the most that it costs alone, and whether it has been priced alone.
+        self.alone = np.full(len(interdiction.costs), np.inf)
+        self.priced = np.zeros(len(interdiction.costs), bool)
         if items is None:
             self._intact, self._hit = interdiction.intact, interdiction.hit
             self._safe = np.flatnonzero(~modes.exposed(interdiction.weights))
@@ -51,7 +54,8 @@ class Responses(Rows):
     def learn(self, response: Solution) -> None:
         base, weights = safe_majorant(response, self._intact, self._hit)
         weights[self._safe] = 0.0
-        self.add(base, self._groups.by_strike(weights))
+        if self.add(base, weights := self._groups.by_strike(weights)):
+            np.minimum(self.alone, base + weights, out=self.alone)
 
 
 def safe_majorant(response: Solution, intact: Units, hit: Units) -> tuple[float, Floats]:

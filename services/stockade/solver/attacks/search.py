@@ -68,6 +68,7 @@ class AttackSearch:
             starts, stack = starts or [()], [Subtree()]
         elif step.rough:
             learner = self._bound if self._interdiction.structure.learns_responses else None
+            starts += learner.starts() if learner else []
             hits, solution = LocalSearch(self._interdiction, learner).run(
                 starts or [()], step.ceiling
             )

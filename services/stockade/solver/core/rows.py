@@ -131,4 +131,6 @@ class Rows:
         """No `count` more of the members lift every row above this."""
         columns = self._column[members]
         gains = np.maximum(0.0, self._exact[columns[columns >= 0], : self.count])
+        if count == 1:
+            return float((self.at(chosen) + gains.max(axis=0, initial=0.0)).min())
         return float((self.at(chosen) + np.sort(gains, axis=0)[-count:].sum(axis=0)).min())

@@ -39,6 +39,9 @@ class Tuning:
     # From this many customers on, a blend of plans is priced without an LP.
     customers_for_price_ascent: int = 600
 
+    # Past this many targets, what each does alone is found out, and guides the search for attacks.
+    many_targets: int = 300
+
     def for_size(self, elements: int) -> "Tuning":
         longer = self.slice_seconds * (1 + elements / self.elements_per_slice)
         return replace(self, slice_seconds=longer)

@@ -76,6 +76,10 @@ class Bounds:
             by_mode = sum((row.by_mode for row in rows), self._linear)
             self._master.add(Row(0, sum(row.constant for row in rows), by_mode))
 
+    def known(self, plan: Choice) -> Known:
+        best = (each for pool in self._pools.values() if (each := pool.best(plan)))
+        return {row.part: (row.at(plan), hits) for row, hits in best}
+
     def consult(self, plan: Choice, bound: float) -> tuple[bool, Known]:
         """Whether the pool raised the master's bound on the plan, and what it knows of it."""
         best = [each for pool in self._pools.values() if (each := pool.best(plan))]

@@ -86,6 +86,8 @@ class PlanSearch:
             rival = min(standings.rival_of(record), master.bound if master.restarts_freely else inf)
             return session.seconds > until or (until == inf and record.lower > max(rival, first))
 
+        if self._raised_by_cuts(record):
+            return
         # Each call must get somewhere, however close the rivals are.
         before = record.lower
         first = nextafter(before + 1e-6 * abs(before), inf)
@@ -95,6 +97,16 @@ class PlanSearch:
         self.update(record)
         if record.lower > before:
             self.misjudged[record] = None
+
+    def _raised_by_cuts(self, record: Record) -> bool:
+        """The attack that upset one proof often upsets the next best plans too."""
+        before = record.lower
+        if self.misjudged:
+            self.evaluator.recall(record, self.bounds.known(record.plan))
+            self.update(record)
+        if raised := record.lower > before:
+            self.misjudged[record] = None
+        return raised
 
     def _prove_leaders(self) -> None:
         while record := next((each for each in self.standings.leaders if not each.proved), None):

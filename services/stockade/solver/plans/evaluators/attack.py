@@ -27,11 +27,12 @@ from stockade.solver.batches.messages import (
     Step,
     StepAnswer,
 )
-from stockade.solver.core.arrays import hits_of, integers
+from stockade.solver.core.arrays import Hits, hits_of, integers
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.knapsack import most_that_fit
 from stockade.solver.core.minorant import linear_cut, unpacked
 from stockade.solver.core.precision import padded
+from stockade.solver.core.ranking import beyond
 from stockade.solver.core.row_block import RowBlock
 from stockade.solver.plans.case import Case
 from stockade.solver.plans.evaluators.base import Cuts, Evaluator, Hints, Probe
@@ -41,6 +42,8 @@ from stockade.solver.plans.row import BARRIER
 
 # Shares of the time limit.
 _LONG, _LATE, _TOO_LATE = 0.05, 0.75, 0.95
+# A recalled attack is understated by this share, so that a proof prices it exactly.
+_SHADE = 1e-5
 
 
 def adversaries(attack: Attack) -> list[tuple[float, Adversary]]:
@@ -114,6 +117,20 @@ class AttackEvaluator(Evaluator):
         for size, proof in enumerate(saved.proofs):
             self._progress_of(record).proofs[size].resume(proof)
         return record
+
+    def recall(self, record: Record, known: dict[int, tuple[float, Hits]]) -> None:
+        case, proofs = self._case, self._progress_of(record).proofs
+        if case.modes.continuous or case.modes.groups.count or not case.structure.monotone:
+            return
+        for size, (weight, adversary) in enumerate(self._sizes):
+            value, hits = known.get(size, (-inf, ()))
+            if (
+                weight
+                and not adversary.exact
+                and -inf < (cost := value / weight) < case.lost_path / 2
+            ):
+                proofs[size].suggest(Finding(hits=hits, lower=beyond(cost, -_SHADE)))
+        self._update(record)
 
     def _ceiling(self, record: Record, size: int, ceiling: float, known: list[float]) -> float:
         """The cost of this size's attack at which the objective reaches `ceiling`."""

@@ -58,6 +58,9 @@ class Evaluator(ABC):
     def resumed(self, saved: SavedPlan) -> Record:
         return Record.of(saved)
 
+    def recall(self, record: Record, known: dict[int, tuple[float, Hits]]) -> None:  # noqa: B027
+        """Raises the record by what cuts from other plans know of it, as in `Hints`."""
+
     @abstractmethod
     def probe(self, record: Record, hints: Hints) -> Probe:
         """A first look, in one round of steps."""
