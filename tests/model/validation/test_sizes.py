@@ -7,16 +7,23 @@ import pytest
 import stockade
 from stockade import (
     Attack,
+    Chain,
     Congestion,
     Cvar,
+    Demand,
     Group,
+    Lane,
     Level,
     Objective,
+    Problem,
     Protection,
     RandomFailures,
+    Recipe,
+    Recovery,
     Regret,
     Scenario,
     ScenarioSet,
+    Site,
     Threat,
     WorstCase,
 )
@@ -43,6 +50,21 @@ def with_supply(problem, each=None, **fields):
     return replace(problem, supply=replace(problem.supply, facilities=facilities, **fields))
 
 
+def fan(count, through_one_hub):
+    """Each supplier makes a product, for a plant of its own or through a hub and many plants."""
+    names = [str(n) for n in range(count)]
+    links = [(f"S{n}", "hub" if through_one_hub else f"P{n}") for n in names]
+    links += [("hub", f"P{n}") for n in names] + [(f"P{n}", "shop") for n in names]
+    chain = Chain(
+        horizon=1.0,
+        sites=tuple(Site(id=name) for name in {name for link in links for name in link}),
+        recipes=tuple(Recipe(site=f"S{n}", product=n) for n in names),
+        lanes=tuple(Lane(tail=tail, head=head) for tail, head in links),
+        demands=tuple(Demand(site="shop", product=n, rate=1.0, lost_sale_cost=1.0) for n in names),
+    )
+    return Problem(chain=chain)
+
+
 def scenarios(count):
     return Threat(scenario_set=ScenarioSet(scenarios=(Scenario(probability=1 / count),) * count))
 
@@ -55,6 +77,8 @@ def scenarios(count):
         (lambda: located(1, 1500, protection=levels(1500)), "levels × their assets may"),
         (lambda: located(1, 40, 10_000, protection=levels(40)), "their assets × periods"),
         (lambda: located(1, 32_000, threat=scenarios(32_000)), "scenarios × assets"),
+        (lambda: located(1, 1000, recovery=Recovery()), "(facilities + backup sites)"),
+        (lambda: fan(1500, through_one_hub=True), "can use them may be at most 2,000,000"),
     ],
 )
 def test_a_problem_too_large_to_build_is_refused(build, words):
@@ -62,7 +86,8 @@ def test_a_problem_too_large_to_build_is_refused(build, words):
     assert words in violation.message
 
 
-def test_levels_for_few_assets_count_only_those():
+def test_levels_and_lanes_count_only_where_they_apply():
+    assert not validate_problem(fan(1500, through_one_hub=False))
     assert not validate_problem(located(1, 1500, protection=levels(1500, applies_to=("F1",))))
 
 

@@ -15,6 +15,7 @@ from stockade.model.errors import FieldPath, Violation
 from stockade.model.problem import Objective, Problem, Protection
 from stockade.model.request import Request
 from stockade.model.threat import Threat, scenarios_in
+from stockade.model.validation.moves import moves_in
 
 DEFAULT_SAMPLES = 200
 # Random failures of this many assets are listed. Regret also solves each scenario alone.
@@ -27,6 +28,8 @@ _MOST_DISTANCES = 50_000_000
 _MOST_PERIOD_VALUES = 10_000_000
 _MOST_CHOICES = 2_000_000
 _MOST_FLOWS = 50_000_000
+_MOST_MOVES = 2_000_000
+_MOST_REDESIGN = 1_000_000
 
 
 class _Size(NamedTuple):
@@ -66,6 +69,10 @@ def _products(problem: Problem) -> Iterator[_Size]:
         yield _Size(path, name, lanes, _MOST_DISTANCES, "merge customers that are close together")
         name, values = "(customers + facilities) × periods", (customers + assets) * periods
         yield _Size(("supply", "periods"), name, values, _MOST_PERIOD_VALUES, "use longer periods")
+        if problem.recovery:
+            name = "(facilities + backup sites) × (facilities + customers)"
+            moves = (assets + len(backups)) * (assets + customers)
+            yield _Size(("recovery",), name, moves, _MOST_REDESIGN, "merge places, or drop it")
     if network := problem.network:
         graph = len(as_held(network, "nodes")) + len(as_held(network, "arcs"))
         ends = min(len(set(column(network.commodities, end))) for end in ("source", "sink"))
@@ -73,10 +80,8 @@ def _products(problem: Problem) -> Iterator[_Size]:
         advice = "merge those that are close together"
         yield _Size(("network", "commodities"), name, flows, _MOST_FLOWS, advice)
     if chain := problem.chain:
-        products = len({each.product for held in (chain.recipes, chain.stocks) for each in held})
-        flows = sum(1 if lane.product else products for lane in chain.lanes)
-        advice = "give lanes their `product`"
-        yield _Size(("chain", "lanes"), "lanes × their products", flows, _MOST_FLOWS, advice)
+        name, advice = "lanes × the products that can use them", "give lanes their `product`"
+        yield _Size(("chain", "lanes"), name, moves_in(chain, _MOST_MOVES), _MOST_MOVES, advice)
     if len(levels := (problem.protection or Protection()).levels) > 1:
         choices = sum(len(level.applies_to) or assets for level in levels)
         path, advice = ("protection", "levels"), "give fewer levels, or each an `applies_to`"
