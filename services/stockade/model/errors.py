@@ -9,6 +9,14 @@ FieldPath = tuple[str | int, ...]
 class StockadeError(Exception):
     """A failure with a message that can be shown to the user as it is."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # The default calls the class with `args`, which no subclass's own arguments match.
+        return _rebuilt, (type(self), self.args), vars(self)
+
+
+def _rebuilt(kind: type[StockadeError], args: tuple[object, ...]) -> StockadeError:
+    return kind.__new__(kind, *args)
+
 
 @dataclass(frozen=True)
 class Violation:
