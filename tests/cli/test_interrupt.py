@@ -45,13 +45,14 @@ def on_a_terminal(*arguments):
         os.close(ours)
 
 
-def test_ctrl_c_gives_the_best_plan_so_far_with_valid_bounds(tmp_path):
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_gives_the_best_plan_so_far_with_valid_bounds(tmp_path, stop):
     problem = scattered_problem(120, 60, capacity_ratio=1.3, attacks=8, budget=6000)
     write_problem(problem, tmp_path / "hard.json")
     arguments = ("solve", tmp_path / "hard.json", "--json", "--output", tmp_path / "best.json")
     with on_a_terminal(*arguments) as (process, wait_for):
         wait_for(rb"best [\d,]+ +bound [\d,]+ +gap")
-        os.killpg(process.pid, signal.SIGINT)
+        os.killpg(process.pid, stop)
         printed = json.loads(process.stdout.read())
         assert process.wait() == 0
     assert (printed["termination"], printed["reason"]) == ("TERMINATION_LIMIT", "interrupted")
@@ -68,14 +69,16 @@ def test_a_sweep_shows_a_bar(depots):
         assert b"3 of 3 points" in process.stdout.read()
 
 
-def test_the_second_ctrl_c_interrupts():
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_the_first_signal_asks_to_stop_and_the_second_interrupts(stop):
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with stop_on_interrupt() as stop_reason:
             assert stop_reason() is None
-            signal.raise_signal(signal.SIGINT)
+            signal.raise_signal(stop)
             assert stop_reason() == "interrupted"
             with pytest.raises(KeyboardInterrupt):
-                signal.raise_signal(signal.SIGINT)
+                signal.raise_signal(stop)
+        assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
     finally:
         signal.signal(signal.SIGINT, earlier)

@@ -4,10 +4,12 @@ import argparse
 import gc
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from stockade.api.interrupts import handling
 from stockade.cli.terminal import say
 from stockade.model.errors import InvalidInputError, StockadeError
 from stockade.model.version import VERSION
@@ -44,7 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        code = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        with handling([signal.SIGTERM], signal.default_int_handler):
+            code = _dispatch(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
         return code
     except InvalidInputError as error:
