@@ -41,10 +41,10 @@ from stockade.model.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
     from stockade.api.client import Client, Job, JobState, ServerError
+    from stockade.api.exports import result_frames, write_problem
     from stockade.examples import load_example
     from stockade.files.loading import load
     from stockade.files.results import read_result, write_result
-    from stockade.files.writing import write_problem
     from stockade.report.page import write_report
 
 __version__ = _VERSION
@@ -56,6 +56,7 @@ __all__ = [  # noqa: RUF022
     "Local", "Client", "Job", "JobState",
     # Files
     "load", "load_example", "write_problem", "read_result", "write_result", "write_report",
+    "result_frames",
     # Answers and errors
     "Result", "Termination", "Progress", "Plan", "Protected", "Secured",
     "StockadeError", "InvalidInputError", "ServerError",
@@ -87,7 +88,8 @@ _LAZY = {
     "load": "stockade.files.loading",
     "load_example": "stockade.examples",
     "read_result": "stockade.files.results",
-    "write_problem": "stockade.files.writing",
+    "result_frames": "stockade.api.exports",
+    "write_problem": "stockade.api.exports",
     "write_result": "stockade.files.results",
     "write_report": "stockade.report.page",
 }

@@ -58,6 +58,10 @@ def notices(path: Path, **options) -> str:
     return "\n".join(map(str, sound(path, **options).notices))
 
 
+def warnings(path: Path, **options) -> str:
+    return "\n".join(map(str, sound(path, **options).warnings))
+
+
 def faults(path: Path, **options) -> list[str]:
     try:
         found = read(path, ReadOptions(**options)).violations

@@ -55,6 +55,26 @@ def test_check_lists_all_faults_and_exits_2(tmp_path, capsys):
     assert "3 errors" in out
 
 
+def test_check_says_how_it_read_each_column_and_gives_the_totals(tmp_path, capsys):
+    folder(tmp_path, facilities="Plant,Supply (000),Owner\nA,1.5,Ann\nB,2,Bo")
+    assert main(["check", str(tmp_path)]) == 0
+    out = " ".join(capsys.readouterr().out.split())
+    assert "facilities, 2 rows Plant -> id Supply (000) -> capacity × 1,000 Owner -> ignored" in out
+    assert "a matrix with customers down (3) and facilities across (2)" in out
+    assert "Demand 1,237.5 Capacity 3,500 Lanes 6 of 6 Unit costs 1 to 6" in out
+
+
+def test_an_unread_column_of_numbers_is_in_the_result_and_the_report(tmp_path, capsys):
+    tables, page = folder(tmp_path / "in", facilities="id,<Staff>\nA,12\nB,30"), tmp_path / "r.html"
+    assert main(["solve", str(tables), "--json", "--report", str(page)]) == 0
+    assert "every site is unlimited" in json.loads(capsys.readouterr().out)["warnings"][0]
+    assert "(&lt;Staff&gt;): is not a column of facilities" in page.read_text()
+    assert main(["solve", str(tables), "--json", "--column", "<Staff>=ignore"]) == 0
+    assert "unlimited" not in "".join(capsys.readouterr())
+    assert main(["convert", str(tables), str(tmp_path / "p.json")]) == 0
+    assert "warnings" not in (tmp_path / "p.json").read_text()
+
+
 def test_a_warning_fails_only_a_strict_check(tmp_path, capsys):
     folder(
         tmp_path, settings=SUPPLY["settings"].replace("protection.budget,1", "protection.budget,0")

@@ -1,8 +1,10 @@
+import re
+
 import pytest
 
 from stockade.model.assets import id_of
 from stockade.model.network import Arc, Commodity, MaxFlow, ShortestPath
-from tests.files.support import fault, folder, notices, problem, write
+from tests.files.support import fault, folder, notices, problem, warnings, write
 
 MAX = "c flow\np max 3 3\nn 1 s\nn 3 t\na 1 2 5\na 2 3 2.5\na 2 3 1\n"
 MIN = "p min 2 1\nn 1 4\nn 2 -4\na 1 2 0 9 3\n"
@@ -76,6 +78,14 @@ def test_tntp_trips_cut_short_are_announced(tmp_path):
     trips = write(tmp_path / "t.tntp", TRIPS.replace("35", "70"))
     said = notices(write(tmp_path / "n.tntp", NET), trips=trips, lost_sale_cost=1)
     assert "promises 70 trips but has 35" in said
+
+
+def test_tntp_dummy_capacities_and_planar_nodes_are_warned_of(tmp_path):
+    net = write(tmp_path / "Town_net.tntp", re.sub(r"900|800.5|700", "1", NET))
+    write(tmp_path / "Town_node.tntp", "Node X Y ;\n1 0.5 1.25 ;\n2 7.5 3 ;\n3 2 9.1 ;\n")
+    said = warnings(net, sources=("1",), sinks=("4",))
+    assert "every capacity is 1" in said
+    assert "look like planar x and y" in said
 
 
 def test_no_flow_crosses_a_tntp_zone(tmp_path):

@@ -1,9 +1,20 @@
 import datetime
+import math
 import zipfile
 
 import pytest
 
-from tests.files.support import DATA, fault, folder, notices, problem, workbook, write
+from tests.files.support import (
+    DATA,
+    fault,
+    faults,
+    folder,
+    notices,
+    problem,
+    warnings,
+    workbook,
+    write,
+)
 
 
 def save(book, tmp_path):
@@ -42,17 +53,27 @@ def test_a_spoilt_cell_is_never_taken_for_an_empty_one(tmp_path, sheet, cell, va
     assert expected in message
 
 
-def test_a_formula_gives_its_saved_value(tmp_path):
+def with_formulas(tmp_path, value, *, recalculate=True):
     book = workbook()
-    book["facilities"]["B3"] = "=40*3"
+    book["facilities"]["B2"] = book["facilities"]["B3"] = "=40*3"
+    book.calculation.fullCalcOnLoad = recalculate
     with (
         zipfile.ZipFile(save(book, tmp_path)) as source,
         zipfile.ZipFile(tmp_path / "computed.xlsx", "w") as target,
     ):
         for name in source.namelist():
             xml = source.read(name).replace(b"<v />", b"<v></v>").replace(b"<v/>", b"<v></v>")
-            target.writestr(name, xml.replace(b"</f><v>", b"</f><v>120"))
-    assert problem(tmp_path / "computed.xlsx").supply.facilities[1].capacity == (120,)
+            target.writestr(name, xml.replace(b"</f><v>", b"</f><v>" + value))
+    return tmp_path / "computed.xlsx"
+
+
+def test_a_formula_gives_its_saved_value(tmp_path):
+    assert problem(with_formulas(tmp_path, b"120")).supply.facilities[1].capacity == (120,)
+
+
+def test_the_zeros_that_a_script_saves_for_formulas_are_not_believed(tmp_path):
+    assert "formula with no saved value" in faults(with_formulas(tmp_path, b"0"))[0]
+    assert "formulas are saved as 0" in warnings(with_formulas(tmp_path, b"0", recalculate=False))
 
 
 def test_numbers_as_ids_read_as_they_are_shown(tmp_path):
@@ -70,10 +91,61 @@ def test_a_cell_merged_downwards_counts_in_each_row(tmp_path):
     assert problem(save(book, tmp_path)).supply.facilities[1].capacity == (1500,)
 
 
-def test_a_stray_cell_that_would_exhaust_memory_is_named(tmp_path):
+@pytest.mark.parametrize("cell", ["XFD1048550", "XFD3", "A1048576", "Z900000", "K400"])
+@pytest.mark.parametrize("sheet", ["costs", "customers", "old model"])
+def test_a_stray_far_cell_is_left_out(tmp_path, sheet, cell):
     book = workbook()
-    book["costs"]["XFD100000"] = 1
-    assert "cell XFD100000" in fault(save(book, tmp_path))
+    book.create_sheet("old model")
+    book[sheet][cell] = 1e-6
+    assert problem(save(book, tmp_path)) == problem(folder(tmp_path / "csv"))
+    assert f"sheet {sheet}" in notices(tmp_path / "p.xlsx")
+
+
+def test_far_cells_that_would_exhaust_memory_are_named(tmp_path):
+    book = workbook()
+    for row in range(100_000, 100_300):
+        book["costs"][f"XFD{row}"] = 1
+    assert "sheet costs: cell XFD100000" in fault(save(book, tmp_path))
+
+
+@pytest.mark.parametrize(("value", "cost"), [(1, 1), ("$9.50", 9.5), ("no lane", math.inf)])
+def test_a_rate_merged_across_counts_in_each_column(tmp_path, value, cost):
+    book = workbook()
+    book["costs"]["B2"] = value
+    book["costs"].merge_cells("B2:C3")
+    costs = [each.unit_costs for each in problem(save(book, tmp_path)).supply.customers]
+    assert costs == [(cost, cost), (cost, cost), (5, 6)]
+
+
+@pytest.mark.parametrize(
+    "periods",
+    [(1, 2), ("Dec", "Jan"), (datetime.date(2027, 1, 4), datetime.date(2027, 1, 11))],
+)
+def test_demand_merged_over_its_periods(tmp_path, periods):
+    book = workbook()
+    sheet = book["customers"]
+    sheet.insert_rows(2)
+    sheet["B2"], sheet["C2"] = periods
+    sheet["C3"], sheet["C4"], sheet["C5"] = 1, 2, 3
+    sheet.merge_cells("A1:A2")
+    sheet.merge_cells("B1:C1")
+    customers = problem(save(book, tmp_path)).supply.customers
+    assert [each.demand for each in customers] == [(1200, 1), (30.5, 2), (7, 3)]
+
+
+def test_a_cell_shown_in_percent_is_not_divided_again(tmp_path):
+    book = workbook()
+    sheet = book["facilities"]
+    sheet["C1"], sheet["C2"], sheet["C3"] = "Failure probability (%)", 0.005, 0.5
+    sheet["C2"].number_format = "0.0%"
+    sites = problem(save(book, tmp_path)).supply.facilities
+    assert [site.failure_probability for site in sites] == [0.005, 0.005]
+
+
+def test_a_total_that_was_never_computed_is_left_out(tmp_path):
+    book = workbook()
+    book["customers"].append(["Total demand", "=SUM(B2:B4)"])
+    assert problem(save(book, tmp_path)) == problem(folder(tmp_path / "csv"))
 
 
 def test_a_file_cut_short(tmp_path):

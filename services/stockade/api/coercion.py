@@ -6,13 +6,16 @@ have their own readers; this is the reader for code.
 
 import dataclasses
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from enum import StrEnum
 from functools import cache
 from types import UnionType
 from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
+from stockade.files.labels import by_ids, by_period, is_frame, is_series
 from stockade.model.errors import FieldPath, InvalidInputError, Violation
+from stockade.model.problem import Problem
+from stockade.model.supply import Recovery, Supply
 
 T = TypeVar("T")
 
@@ -40,6 +43,7 @@ def _coerce(value: Any, kind: Any, path: FieldPath) -> Any:
         if not isinstance(value, kind):
             raise _refusal(value, f"a stockade.{kind.__name__}", path)
         fields = _fields(kind).items()
+        value = _with_aligned_costs(value, path) if isinstance(value, Problem) else value
         return kind(**{n: _coerce(getattr(value, n), of, (*path, n)) for n, of in fields})
     if issubclass(kind, StrEnum):
         return _member(value, kind, path)
@@ -47,8 +51,8 @@ def _coerce(value: Any, kind: Any, path: FieldPath) -> Any:
 
 
 def _series(value: Any, kind: Any, path: FieldPath) -> tuple[Any, ...]:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
+    if type(value) not in (tuple, list):
+        value = _unlabelled(value, kind, path)
     if isinstance(value, Mapping):
         raise _refusal(value, "a list", path)
     if value is None:
@@ -59,6 +63,51 @@ def _series(value: Any, kind: Any, path: FieldPath) -> tuple[Any, ...]:
     if kind is float and set(map(type, items)) <= {float, int}:
         return tuple(map(float, items))
     return tuple(_coerce(item, kind, (*path, index)) for index, item in enumerate(items))
+
+
+def _unlabelled(value: Any, kind: Any, path: FieldPath) -> Any:
+    if is_frame(value):
+        message = (
+            "give a list or a Series, not a data frame; to read whole tables, use "
+            'stockade.load({"facilities": frame, ...})'
+        )
+        raise InvalidInputError([Violation(path, "", message)])
+    if is_series(value) and path[-1:] in (("demand",), ("capacity",), ("ramp",)):
+        return by_period(value)
+    if is_series(value) and kind is str and value.dtype == bool:
+        return value.index[value].tolist()
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _with_aligned_costs(problem: Problem, path: FieldPath) -> Problem:
+    """Unit costs that carry labels, in the order of the ids that these name."""
+    supply, recovery = problem.supply, problem.recovery
+    if not isinstance(supply, Supply):
+        return problem
+
+    def listed(owner: Any, *steps: str) -> tuple[Any, ...]:
+        items = _unlabelled(getattr(owner, steps[-1]), object, (*path, *steps))
+        if isinstance(items, Iterable) and not isinstance(items, str | Mapping):
+            return tuple(items)
+        return () if items is None else (items,)
+
+    def aligned(owners: Any, others: Any, noun: str, *steps: str) -> Iterator[Any]:
+        ids = [str(getattr(other, "id", "")) for other in others]
+        for at, owner in enumerate(owners):
+            costs = getattr(owner, "unit_costs", None)
+            if is_series(costs) or isinstance(costs, Mapping):
+                costs = by_ids(costs, ids, noun, (*path, *steps, at, "unit_costs"))
+                owner = dataclasses.replace(owner, unit_costs=costs)
+            yield owner
+
+    facilities, customers = (listed(supply, "supply", name) for name in ("facilities", "customers"))
+    customers = tuple(aligned(customers, facilities, "facility", "supply", "customers"))
+    supply = dataclasses.replace(supply, facilities=facilities, customers=customers)
+    if isinstance(recovery, Recovery):
+        steps = "recovery", "backup_sites"
+        sites = tuple(aligned(listed(recovery, *steps), customers, "customer", *steps))
+        recovery = dataclasses.replace(recovery, backup_sites=sites)
+    return dataclasses.replace(problem, supply=supply, recovery=recovery)
 
 
 def _member(value: Any, kind: type[StrEnum], path: FieldPath) -> StrEnum:

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypedDict, Unpack
 
 from stockade.api.coercion import coerce
 from stockade.api.interrupts import stop_on_interrupt
+from stockade.files.labels import is_frame, is_series
 from stockade.model.errors import InvalidInputError, Violation
 from stockade.model.plan import Plan, Protected
 from stockade.model.problem import Problem
@@ -141,7 +142,19 @@ def _make(kind: type, **fields: object) -> Any:
     return kind(**fields)
 
 
+def _labelled(plan: Any) -> PlanLike:
+    """A Series of levels by id is a dict. One of truths, or with no labels, is a list."""
+    if is_frame(plan):
+        message = 'give a column of ids, as frame["id"], or of levels by id, not a data frame'
+        raise InvalidInputError([Violation(("plan",), "", message)])
+    if plan.dtype == bool or (plan.index.dtype.kind in "iu" and plan.index.name is None):
+        return coerce(plan, tuple[str, ...], ("plan",))
+    return dict(plan.dropna().items())
+
+
 def _plan(plan: PlanLike) -> Plan:
+    if is_series(plan) or is_frame(plan):
+        plan = _labelled(plan)
     if isinstance(plan, Plan):
         return plan
     if isinstance(plan, Mapping):

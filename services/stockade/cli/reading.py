@@ -6,6 +6,7 @@ from pathlib import Path
 from stockade.cli.terminal import say
 from stockade.files.draft import Draft
 from stockade.files.encoding import to_document
+from stockade.files.formats import with_fit_options
 from stockade.files.loading import Reading, complete, read
 from stockade.files.options import DECIMAL_MARKS, GOALS, ReadOptions
 from stockade.model.errors import InvalidInputError
@@ -21,6 +22,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a JSON, YAML, .xlsx, DIMACS or TNTP file, a folder of CSV files, or example:NAME",
     )
     group = parser.add_argument_group("reading the problem")
+    for flag, metavar, text in (
+        ("--column", "TITLE=FIELD", "read a column as this field, or with =ignore not at all"),
+        ("--sheet", "NAME=KIND", "read a sheet or CSV file as this kind, or =ignore it"),
+    ):
+        group.add_argument(
+            flag,
+            action="append",
+            default=[],
+            type=_pair,
+            metavar=metavar,
+            help=f"{text}; repeatable",
+        )
     group.add_argument(
         "--decimal",
         choices=DECIMAL_MARKS,
@@ -53,8 +66,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--lost-sale-cost",
         type=float,
         metavar="COST",
-        help="the cost of a trip or unit not delivered, for TNTP and DIMACS files",
+        help="the cost of a trip or unit not delivered, for a network that does not say",
     )
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, _, target = text.rpartition("=")
+    if not name.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} needs an =, as in Qty=demand or Notes=ignore")
+    return name, target
 
 
 def read_problem(args: argparse.Namespace) -> Problem:
@@ -62,6 +82,8 @@ def read_problem(args: argparse.Namespace) -> Problem:
     reading = read_unchecked(args)
     for notice in reading.notices:
         say(f"notice: {notice}")
+    for warning in reading.warnings:
+        say(f"warning: {warning}")
     if reading.violations:
         raise InvalidInputError(reading.violations)
     return reading.problem
@@ -78,6 +100,8 @@ def read_unchecked(args: argparse.Namespace) -> Reading:
         sinks=tuple(args.sink),
         trips=args.trips,
         lost_sale_cost=args.lost_sale_cost,
+        columns=tuple(args.column),
+        sheets=tuple(args.sheet),
     )
     if args.problem.startswith(_EXAMPLE):
         from stockade.examples import load_example
@@ -85,5 +109,6 @@ def read_unchecked(args: argparse.Namespace) -> Reading:
         problem = load_example(args.problem.removeprefix(_EXAMPLE))
         if options == ReadOptions():
             return Reading(problem, (), (), lambda _: args.problem)
-        return complete(Draft(to_document(problem), lambda _: args.problem), options)
+        draft = Draft(to_document(problem), lambda _: args.problem)
+        return complete(with_fit_options(draft, "an example", options), options)
     return read(Path(args.problem), options)

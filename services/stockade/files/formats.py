@@ -24,13 +24,24 @@ _SIGNS = {
 def read_draft(path: Path, options: ReadOptions) -> Draft:
     notices: list[Violation] = []
     form, draft = _read(path, options, notices)
+    draft.notices[:0] = notices
+    return with_fit_options(draft, form, options)
+
+
+def with_fit_options(draft: Draft, form: str, options: ReadOptions) -> Draft:
+    """Refuses the options that this form has no use for."""
+    is_tables = form in ("CSV", "workbook", "tables")
+    if (options.columns or options.sheets) and not is_tables:
+        flag = "--column" if options.columns else "--sheet"
+        raise refusal(flag, f"is for workbooks and CSV files, and this is {form}; drop it")
     if options.trips and form != "TNTP":
         raise refusal("--trips", "goes only with a TNTP network file; drop it")
-    if options.lost_sale_cost is not None and form not in ("TNTP", "DIMACS"):
+    has_network = isinstance(draft.document, dict) and "network" in draft.document
+    is_graph = form in ("TNTP", "DIMACS") or (is_tables and (has_network or draft.violations))
+    if options.lost_sale_cost is not None and not is_graph:
         raise refusal(
             "--lost-sale-cost", "is for TNTP and DIMACS files; set lost_sale_cost in the problem"
         )
-    draft.notices[:0] = notices
     return draft
 
 
@@ -69,9 +80,9 @@ def _parse(form: str, text: str, path: Path, options: ReadOptions) -> Draft:
 
         return parse_tntp(text, path, options)
     if path.suffix.lower() in TABLE_SUFFIXES:
-        from stockade.files.tables.csv_reading import parse_arc_table
+        from stockade.files.tables.csv_reading import parse_table
 
-        return parse_arc_table(text, path, options)
+        return parse_table(text, path, options)
     raise refusal(
         path, "is not a JSON, YAML, workbook, DIMACS or TNTP file, nor a folder of CSV files"
     )

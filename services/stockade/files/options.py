@@ -22,6 +22,8 @@ class ReadOptions:
     sinks: tuple[str, ...] = ()
     trips: Path | None = None
     lost_sale_cost: float | None = None
+    columns: tuple[tuple[str, str], ...] = ()
+    sheets: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         for name, choices in (("decimal", DECIMAL_MARKS), ("goal", GOALS)):

@@ -1,9 +1,11 @@
 """A problem to a file, in the form that the file's name asks for."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from stockade.files.decoding import Document
 from stockade.files.encoding import to_document
 from stockade.files.faults import refusal
 from stockade.files.json_text import format_json
@@ -16,7 +18,12 @@ if TYPE_CHECKING:
 
 
 def problem_to_json(problem: Problem) -> str:
-    return format_json(to_document(problem), ascii_only=False)
+    return format_json(_document(problem), ascii_only=False)
+
+
+def _document(problem: Problem) -> Document:
+    """Without the warnings, which are about the files that it came from."""
+    return to_document(replace(problem, warnings=()))
 
 
 def write_problem(problem: Problem, path: str | PathLike[str], *, overwrite: bool = False) -> None:
@@ -28,7 +35,7 @@ def write_problem(problem: Problem, path: str | PathLike[str], *, overwrite: boo
     elif form in YAML_SUFFIXES:
         from stockade.files.yaml_text import format_yaml
 
-        write_file(path, format_yaml(to_document(problem)).encode())
+        write_file(path, format_yaml(_document(problem)).encode())
     else:
         from stockade.files.tables.problem_pages import problem_pages
 

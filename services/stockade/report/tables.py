@@ -101,7 +101,7 @@ def cost_table(result: Result) -> Table:
             "Operating cost": lines[total],
             "Units served": [outcome.units_served for outcome in shown],
             "Units lost": [outcome.units_lost for outcome in shown],
-            "Mean distance": [
+            "Mean unit cost": [
                 each.mean_distance for each in shown if result.setting.horizon is None
             ],
             "Largest load / smallest": [outcome.flow_ratio for outcome in shown],

@@ -1,5 +1,6 @@
 """A network's goal from the options that name its sources and sinks."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from stockade.files.faults import refusal
@@ -8,7 +9,9 @@ from stockade.model.network import MaxFlow, Network, ShortestPath
 from stockade.model.problem import Problem
 
 
-def with_goal(problem: Problem, options: ReadOptions) -> Problem:
+def with_goal(
+    problem: Problem, options: ReadOptions, node_named: Callable[[str], str | None]
+) -> Problem:
     """The options replace the file's own path or flow, or the part of it that they name."""
     if not (options.sources or options.sinks or options.goal):
         return problem
@@ -17,7 +20,11 @@ def with_goal(problem: Problem, options: ReadOptions) -> Problem:
     own = network.max_flow or MaxFlow()
     if path := network.shortest_path:
         own = MaxFlow(sources=(path.source,), sinks=(path.sink,))
-    ends = MaxFlow(sources=options.sources or own.sources, sinks=options.sinks or own.sinks)
+    sources, sinks = (
+        tuple(node_named(name) or name for name in names)
+        for names in (options.sources, options.sinks)
+    )
+    ends = MaxFlow(sources=sources or own.sources, sinks=sinks or own.sinks)
     if not ends.sources or not ends.sinks:
         raise refusal("--sink" if ends.sources else "--source", "is missing; name a node")
     if (options.goal or _likely_goal(network, ends)) == "flow":

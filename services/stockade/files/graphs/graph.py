@@ -5,7 +5,7 @@ from pathlib import Path
 
 from stockade.files.decoding import Document
 from stockade.files.draft import Draft
-from stockade.files.faults import printable, quoted, refusal, remark
+from stockade.files.faults import and_more, printable, quoted, refusal, remark
 from stockade.files.options import ReadOptions
 from stockade.files.scalars import UnfitValueError, to_float
 from stockade.model.errors import FieldPath, Violation
@@ -24,6 +24,25 @@ def name_parallel_arcs(arcs: list[Document]) -> None:
                 arc["id"] = f"{ends} #{seen[ends]}"
 
 
+def repeated_arcs(arcs: list[Document]) -> list[Violation]:
+    """A warning, if a row says just what an earlier one does. Call it before arcs are named."""
+    by_ends: dict[tuple[object, object], Document] = {}
+    parallel: set[str] = set()
+    repeats = []
+    for position, arc in enumerate(arcs):
+        first = by_ends.setdefault((arc.get("tail"), arc.get("head")), arc)
+        if first is not arc:
+            if arc == first or repr(arc) in parallel:
+                repeats.append(position)
+            parallel.add(repr(arc))
+    if not repeats:
+        return []
+    arc = arcs[repeats[0]]
+    entity = printable(f"arc {arc.get('tail')}>{arc.get('head')}") + and_more(len(repeats))
+    message = "repeats an earlier row exactly, and is read as a second, parallel arc"
+    return [Violation(("network", "arcs", repeats[0]), entity, message)]
+
+
 class Graph:
     """Its arcs are at risk. `place` is the line being read."""
 
@@ -33,6 +52,7 @@ class Graph:
         self.network: Document = {"arcs_at_risk": True, "nodes": [], "arcs": []}
         self.nodes: dict[str, Document] = {}
         self.notices: list[Violation] = []
+        self.warnings: list[Violation] = []
         self._violations: list[Violation] = []
         self._places: dict[FieldPath, str] = {}
 
@@ -80,6 +100,7 @@ class Graph:
         return options.lost_sale_cost
 
     def draft(self) -> Draft:
+        warnings = self.warnings + repeated_arcs(self.network["arcs"])
         name_parallel_arcs(self.network["arcs"])
         return Draft(
             {"name": printable(self.path.stem), "network": self.network},
@@ -87,4 +108,5 @@ class Graph:
             self._violations,
             self.notices,
             {()} if self._violations else set(),
+            warnings=warnings,
         )

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from stockade.files.coordinates import fit_the_globe
 from stockade.files.draft import Draft
 from stockade.files.faults import quoted, refusal, remark
 from stockade.files.graphs.graph import Graph
@@ -29,6 +30,7 @@ def parse_tntp(text: str, path: Path, options: ReadOptions) -> Draft:
     graph.place = str(path)
     if "NUMBER OF LINKS" in tags:
         graph.expect_arcs(graph.whole(tags["NUMBER OF LINKS"]))
+    _warn_of_dummy_capacities(graph)
     first_through = graph.whole(tags.get("FIRST THRU NODE", "1"))
     if nodes := _companion(path, "node"):
         _locate(graph, nodes, options)
@@ -53,6 +55,17 @@ def _lines(graph: Graph, text: str, path: Path, tags: dict[str, str]) -> Iterato
             yield line
 
 
+def _warn_of_dummy_capacities(graph: Graph) -> None:
+    """Some published networks keep their congestion in other columns."""
+    arcs = graph.network["arcs"]
+    if len(arcs) > 1 and all(arc["capacity"] == 1 for arc in arcs):
+        message = (
+            "every capacity is 1, which looks like a dummy, but is read as a hard limit of one "
+            "trip on each link; put in the true capacities"
+        )
+        graph.warnings.append(remark(graph.path, message))
+
+
 def _companion(path: Path, kind: str) -> Path | None:
     """NAME_trips.tntp or NAME_node.tntp beside NAME_net.tntp."""
     if not path.stem.lower().endswith("_net"):
@@ -65,7 +78,7 @@ def _locate(graph: Graph, path: Path, options: ReadOptions) -> None:
     text = read_text(path, options.encoding, graph.notices)
     rows = re.findall(r"(?m)^\s*(\d+)\s+(-?\d+\.?\d*)\s+(-?\d+\.?\d*)[\s;]*$", text)
     points = {name: (float(x), float(y)) for name, x, y in rows}
-    if not points or any(abs(x) > 180 or abs(y) > 90 for x, y in points.values()):
+    if not fit_the_globe([(y, x) for x, y in points.values()]):
         graph.notices.append(remark(path, "does not hold degrees, so it is not used"))
         return
     for name in points.keys() & graph.nodes.keys():

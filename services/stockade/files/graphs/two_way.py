@@ -1,8 +1,10 @@
 """Links that run both ways, as directed arcs."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
+from stockade.files.draft import Draft
 from stockade.files.faults import and_more, printable, refusal
 from stockade.files.options import ReadOptions
 from stockade.model.assets import id_of
@@ -13,10 +15,9 @@ from stockade.model.problem import Problem
 from stockade.model.threat import Change
 
 
-def with_both_ways(
-    problem: Problem, marked: Collection[int], options: ReadOptions, notices: list[Violation]
-) -> Problem:
-    """Without an option, only the `marked` arcs get their way back."""
+def with_both_ways(problem: Problem, draft: Draft, options: ReadOptions) -> Problem:
+    """Without an option, only the arcs that the draft marks get their way back."""
+    marked, notices = draft.two_way, draft.notices
     if not (network := problem.network):
         option = "--two-way" if options.two_way else "--undirected"
         raise refusal(option, "is for networks; drop it")
@@ -26,9 +27,10 @@ def with_both_ways(
     chosen = range(len(network.arcs)) if options.two_way else sorted(marked)
     backs: list[tuple[Arc, Arc]] = []
     kept = []
+    unpaired = marked - _listed_both_ways(network, marked, draft.warnings)
     for position in chosen:
         arc = network.arcs[position]
-        if position in marked or (arc.head, arc.tail) not in listed:
+        if position in unpaired or (arc.head, arc.tail) not in listed:
             backs.append((arc, _back(arc, listed)))
         else:
             kept.append(position)
@@ -38,6 +40,32 @@ def with_both_ways(
     if not network.arcs_at_risk:
         return problem
     return _naming_both(problem, {id_of(arc): id_of(back) for arc, back in backs})
+
+
+def _listed_both_ways(network: Network, marked: set[int], warnings: list[Violation]) -> set[int]:
+    """The marked arcs whose way back is another marked row.
+
+    Rows that differ in their numbers may be two roads, unless the file pairs all of its rows.
+    """
+
+    def paired(positions: set[int], key: Callable[[Arc], Arc]) -> set[int]:
+        waiting: dict[Arc, list[int]] = defaultdict(list)
+        found: set[int] = set()
+        for position in sorted(positions):
+            arc = key(network.arcs[position])
+            if mirrors := waiting.get(replace(arc, tail=arc.head, head=arc.tail)):
+                found |= {position, mirrors.pop()}
+            else:
+                waiting[arc].append(position)
+        return found
+
+    alike = paired(marked, lambda arc: replace(arc, id=""))
+    unlike = paired(marked - alike, lambda arc: Arc(tail=arc.tail, head=arc.head))
+    one_road = alike | unlike == marked
+    reading = "the two directions of one road" if one_road else "two roads, each running both ways"
+    message = f"is also listed backwards with other numbers; the rows are read as {reading}"
+    _note(network, sorted(unlike), message, warnings)
+    return marked if one_road else alike
 
 
 def _back(arc: Arc, listed: set[tuple[str, str]]) -> Arc:

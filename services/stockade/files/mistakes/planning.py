@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from stockade.files.effects import needs
 from stockade.files.mistakes.entities import about
 from stockade.model.assets import Asset, assets_of
 from stockade.model.errors import Violation
@@ -28,7 +29,7 @@ def planning_mistakes(problem: Problem) -> Iterator[Violation]:
         threat.random.probability or any(asset.failure_probability for asset in strikes)
     ):
         yield Violation(("threat", "random", "probability"), "", "is 0, so nothing ever fails")
-    yield from _idle_fields(problem, threat)
+    yield from _idle_fields(problem)
 
 
 def _budget(protection: Protection, targets: int) -> Iterator[Violation]:
@@ -59,15 +60,7 @@ def _attack(attack: Attack, targets: Sequence[Asset | Group]) -> Iterator[Violat
         yield Violation(path, "", "is enough to hit every asset at once")
 
 
-def _idle_fields(problem: Problem, threat: Threat) -> Iterator[Violation]:
-    continuous = problem.protection and problem.protection.continuous
-    needs = {
-        "fixed_cost": (problem.design, "design"),
-        "transfer_cost": (problem.recovery, "recovery"),
-        "secure_cost": (continuous, "protection.continuous"),
-        "attack_cost": (threat.attack, "threat.attack"),
-        "failure_probability": (threat.random, "threat.random"),
-    }
+def _idle_fields(problem: Problem) -> Iterator[Violation]:
     for path in (
         ("supply", "facilities"),
         ("network", "nodes"),
@@ -76,7 +69,7 @@ def _idle_fields(problem: Problem, threat: Threat) -> Iterator[Violation]:
         ("chain", "lanes"),
     ):
         entities = getattr(getattr(problem, path[0]), path[1], ())
-        for field, (present, part) in needs.items():
+        for field, (present, part) in needs(problem).items():
             given = [at for at, one in enumerate(entities) if getattr(one, field, None)]
             if not present:
                 yield from about(path, entities, given[:1], field, f"has no effect without {part}")

@@ -6,17 +6,17 @@ from collections.abc import Callable
 from stockade.files.decoding import Document
 from stockade.files.faults import and_more, printable, quoted
 from stockade.files.tables.findings import Findings
-from stockade.files.tables.lanes import Costs, FairQueue
+from stockade.files.tables.lanes import Costs, Lanes
 from stockade.files.tables.layout import ENTITIES
 from stockade.model.errors import FieldPath
 
 
-def assign_costs(document: Document, lanes: FairQueue, place: str, findings: Findings) -> None:
+def assign_costs(document: Document, lanes: Lanes, place: str, findings: Findings) -> None:
     supply = document["supply"]
     count = len(supply["facilities"])
     sites = document.get("recovery", {}).get("backup_sites", [])
     by_distance = supply.get("cost_per_km") is not None
-    sharing = _Sharing(place, by_distance, findings)
+    sharing = _Sharing(place, by_distance, lanes.misnamed, findings)
     rows = [row[:count] for row in lanes.grid]
     sharing.give("customers", supply["customers"], rows, supply["facilities"], lanes.place_of)
     sharing.give(
@@ -29,9 +29,10 @@ def assign_costs(document: Document, lanes: FairQueue, place: str, findings: Fin
 
 
 class _Sharing:
-    def __init__(self, place: str, by_distance: bool, findings: Findings) -> None:
+    def __init__(self, place: str, by_distance: bool, misnamed: bool, findings: Findings) -> None:
         self._place = place
         self._by_distance = by_distance
+        self._misnamed = misnamed
         self._findings = findings
 
     def give(
@@ -51,7 +52,8 @@ class _Sharing:
             if missing == len(costs):
                 if not self._by_distance and "unit_costs" not in owner:
                     message = 'has no cost on this sheet; add its costs, or "no lane"'
-                    findings.fault(self._place, message if "id" in owner else "", path, entity)
+                    is_echo = self._misnamed or "id" not in owner
+                    findings.fault(self._place, "" if is_echo else message, path, entity)
                 continue
             if "unit_costs" in owner:
                 findings.fault(self._place, f"is also on the sheet {sheet}; keep one", path, entity)
@@ -64,7 +66,7 @@ class _Sharing:
                 findings.stand_ins.update(
                     (*path, at) for at, cost in enumerate(filled) if cost != cost
                 )
-        if gaps:
+        if gaps and not self._misnamed:
             ends = [quoted(end.get("id")) for end in (owners[first_gap[0]], others[first_gap[1]])]
             message = f"no cost between {' and '.join(ends)}{and_more(gaps)}: read as no lane"
             findings.notice(place_of(*first_gap), message)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,21 +14,17 @@ from stockade.files.options import ReadOptions
 from stockade.files.suffixes import TABLE_SUFFIXES
 from stockade.files.tables.cells import key_of
 from stockade.files.tables.findings import Findings
-from stockade.files.tables.header import find_header
-from stockade.files.tables.layout import COST_ROWS, ENTITIES, SETTINGS
+from stockade.files.tables.layout import ENTITIES, LAYOUTS, Tier
+from stockade.files.tables.lone import read_lone_table
+from stockade.files.tables.meanings import meaning_of
 from stockade.files.tables.naming import choose_sheets
 from stockade.files.tables.reading import read_sheets
 from stockade.files.tables.sheet import TOP_ROWS, Sheet
-from stockade.files.text import decode, read_bytes
+from stockade.files.text import decode, read_bytes, read_text
 from stockade.model.errors import Violation
 
 # In a tie the earlier wins, since commas also stand in names and numbers.
 _SEPARATORS = "\t;|,"
-_TITLES = {
-    title
-    for layout in (*ENTITIES.values(), COST_ROWS, SETTINGS)
-    for title in (*layout.exact, *layout.loose)
-}
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -46,48 +43,55 @@ def table_files(folder: Path) -> list[Path]:
 def read_folder(folder: Path, options: ReadOptions) -> Draft:
     findings = Findings(printable(str(folder)))
     places = {path.name: printable(str(path)) for path in table_files(folder)}
-    paths = {sheet: folder / name for sheet, name in choose_sheets(places, findings).items()}
+
+    def peek(name: str) -> Sheet:
+        text = read_text(folder / name, options.encoding, [])
+        return _sheet("settings", text, folder / name, findings)
+
+    chosen = choose_sheets(places, peek, options, findings)
+    paths = {sheet: folder / name for sheet, name in chosen.items()}
     notices: list[Violation] = []
     texts = decode({path: read_bytes(path) for path in paths.values()}, options.encoding, notices)
-    sheets = {name: _sheet(name, texts.pop(path), path) for name, path in paths.items()}
+    sheets = {name: _sheet(name, texts.pop(path), path, findings) for name, path in paths.items()}
     draft = read_sheets(sheets, options, findings)
     draft.notices[:0] = notices
     return draft
 
 
-def parse_arc_table(text: str, path: Path, options: ReadOptions) -> Draft:
-    """A table of arcs is a network by itself."""
-    sheet = _sheet("arcs", text, path)
-    if not find_header(sheet, ENTITIES["arcs"])[1] >= {"tail", "head"}:
-        raise refusal(
-            path, "one table is a problem only if it lists arcs by tail and head; give its folder"
-        )
-    if not (options.sources and options.sinks):
-        raise refusal(path, "does not say what flows; give --source and --sink, or its folder")
-    return read_sheets({"arcs": sheet}, options, Findings(sheet.place))
+def parse_table(text: str, path: Path, options: ReadOptions) -> Draft:
+    findings = Findings(printable(str(path)))
+    return read_lone_table(lambda name: _sheet(name, text, path, findings), options, findings)
 
 
-def _sheet(name: str, text: str, path: Path) -> Sheet:
+def _sheet(name: str, text: str, path: Path, findings: Findings) -> Sheet:
     place = printable(str(path))
     if declared := re.match(r'"?sep=([^\w"\n])"?[^\w\n]*(?=\n)', text, re.I):
         separator, text = declared[1], text[declared.end() :]
     else:
-        fitness = {candidate: _fitness(text, candidate) for candidate in _SEPARATORS}
+        lines = text.split("\n", TOP_ROWS)[:TOP_ROWS]
+        mapped = {key_of(entry.name) for entry in findings.mapping.entries["column"]}
+
+        def weight(cell: str) -> int:
+            meaning = meaning_of(cell, LAYOUTS[name]) if len(cell) < 80 else None
+            if mapped and key_of(cell) in mapped:
+                return 2
+            return (meaning.tier < Tier.MAYBE) + (meaning.tier is Tier.EXACT) if meaning else 0
+
+        fitness = {each: _fitness(lines, each, weight) for each in _SEPARATORS}
         separator = max(fitness, key=fitness.__getitem__)
-        if name in ENTITIES and not fitness[separator][0]:
-            # No separator parts a header, so this is a list of ids, which may hold any of them.
+        if name in ENTITIES and max(map(weight, lines)) > fitness[separator][0]:
+            # No separator parts the header, so this is a list of ids, which may hold any of them.
             separator = "\t"
-    return Sheet(name, place, _rows(text, separator, place), separator)
+    return Sheet(name, place, _rows(text, separator, place), separator, label=path.stem)
 
 
-def _fitness(text: str, separator: str) -> tuple[int, int]:
+def _fitness(lines: list[str], separator: str, weight: Callable[[str], int]) -> tuple[int, int]:
     """The most known titles that it sets apart in a row, and the most rows of one width."""
     rows: list[list[str]] = []
     with suppress(csv.Error):
-        lines = text.split("\n", TOP_ROWS)[:TOP_ROWS]
         rows += csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows = [row for row in rows if len(row) > 1]
-    titles = (sum(key_of(cell[:50]) in _TITLES for cell in row[:50]) for row in rows)
+    titles = (sum(map(weight, row[:50])) for row in rows)
     return max(titles, default=0), max(Counter(map(len, rows)).values(), default=0)
 
 

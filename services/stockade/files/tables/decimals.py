@@ -2,14 +2,21 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import cast
 
 from stockade.files.faults import printable, quoted
 from stockade.files.scalars import UnfitValueError
 from stockade.files.tables.cells import Cell, Spoilt, text_of
 from stockade.files.tables.findings import Findings
-from stockade.files.tables.numbers import CURRENCY, parse_column, parse_number, shapes_of, tidy
+from stockade.files.tables.numbers import (
+    CURRENCY,
+    is_dash,
+    parse_column,
+    parse_number,
+    shapes_of,
+    tidy,
+)
 from stockade.files.tables.sheet import Sheet
 
 _NAMES = {".": "point", ",": "comma"}
@@ -45,6 +52,14 @@ def gather(columns: Iterable[Sequence[Cell]]) -> Evidence:
     return evidence
 
 
+def with_coordinates(own: Evidence, columns: Iterable[Sequence[Cell]], separator: str) -> Evidence:
+    """Coordinates are pasted from a map with their points, whatever the file's own mark is."""
+    marks = gather(columns).marks
+    if separator == ";" or (separator != "," and own.looks_grouped):
+        marks -= {"."}
+    return replace(own, marks=own.marks or marks)
+
+
 class NumberReader:
     """Reads one table's numbers. A number that fits only one decimal mark is read by that."""
 
@@ -71,16 +86,19 @@ class NumberReader:
             signs = " and ".join(sorted(map(str.upper, own.currencies)))
             findings.notice(sheet.place, f"has amounts in {signs}, which are not converted")
 
-    def read_plain(self, cells: Sequence[Cell]) -> list[float] | None:
+    def read_plain(self, cells: Sequence[Cell], *, degrees: bool = False) -> list[float] | None:
         """The quick way through a column of like numbers. None if a cell needs `read`."""
         kinds = set(map(type, cells))
         if kinds <= {float, int}:
             return list(map(float, cast("Sequence[float]", cells)))
+        if kinds == {str} and degrees:
+            texts = cast("Sequence[str]", cells)
+            return parse_column(texts, "," if "," in "".join(texts) else ".")
         if kinds != {str} or not (self._quick or (self._doubt_told and self._mark)):
             return None
         return parse_column(cast("Sequence[str]", cells), self._mark or ".")
 
-    def read(self, cell: Cell) -> float:
+    def read(self, cell: Cell, *, dash_is_zero: bool = False) -> float:
         if isinstance(cell, Spoilt):
             raise UnfitValueError(cell.reason)
         if not isinstance(cell, str | bool):
@@ -90,12 +108,25 @@ class NumberReader:
             return value
         readings = {mark: parse_number(text, mark) for mark in _NAMES}
         values = {value for value in readings.values() if value is not None}
+        if not values and is_dash(text):
+            return self._dash(str(cell), dash_is_zero)
         if not values and re.fullmatch(r"#[^#]+[!?]|#N/?[AVD]", text):
             raise UnfitValueError(f"holds the error {printable(text)}; mend its formula")
         if not values:
             unit = ", without a word or unit" if re.search(r"\d.*[^\W\d]|[^\W\d].*\d", text) else ""
             raise UnfitValueError(f"must be a number{unit}, not {quoted(text)}")
         return values.pop() if len(values) == 1 else self._settle(text, readings)
+
+    def _dash(self, cell: str, is_zero: bool) -> float:
+        """The accounting format pads the dash, or adds a currency sign. A typed one is bare."""
+        if is_zero or len(cell.strip()) > 1:
+            self._findings.notice(self._sheet.place, "a dash is read as 0")
+        elif cell != cell.rstrip():
+            message = "a dash is read as 0, as the accounting format means it, and not as none"
+            self._findings.warn(self._sheet.place, message)
+        else:
+            raise UnfitValueError("is a dash, which may mean 0 or none; write 0 if it means that")
+        return 0.0
 
     def _settle(self, text: str, readings: dict[str, float | None]) -> float:
         """Speaks once for a table, since one option settles all of its numbers."""

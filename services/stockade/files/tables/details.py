@@ -8,9 +8,9 @@ from typing import Any
 from stockade.files.decoding import Document
 from stockade.files.tables.cells import Cell, cell_for
 from stockade.files.tables.findings import Findings
-from stockade.files.tables.header import Records
 from stockade.files.tables.layout import ASSET_SHEETS, CHANGES, GROUP, RECIPE, SCENARIO
 from stockade.files.tables.output import Page
+from stockade.files.tables.records import Records
 from stockade.files.tables.references import Ids
 from stockade.model.chain import Recipe
 from stockade.model.errors import FieldPath

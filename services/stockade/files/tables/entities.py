@@ -1,13 +1,15 @@
 """The rows of a table as facilities, customers, arcs and the like."""
 
 import math
+from collections.abc import Sequence
 
 from stockade.files.decoding import Document
 from stockade.files.faults import and_more, printable
 from stockade.files.scalars import UnfitValueError
-from stockade.files.tables.cells import is_blank, text_of
-from stockade.files.tables.header import Records
-from stockade.files.tables.layout import Column, NamePath
+from stockade.files.tables.cells import Cell, Percent, is_blank, text_of
+from stockade.files.tables.headings import scaled
+from stockade.files.tables.layout import COORDINATES, DIRECTIONS, Column, NamePath
+from stockade.files.tables.records import Records
 from stockade.files.tables.values import Values
 from stockade.model.errors import FieldPath
 
@@ -33,6 +35,8 @@ class EntityReader:
         self._findings.locators.append(self._locate)
         entities: list[Document] = [{} for _ in self._table.rows]
         for name, positions in self._records.found.items():
+            if name in DIRECTIONS:
+                continue
             column = self._layout.columns[name]
             read = {number: self._column(column, number) for number in sorted(positions)}
             empty = []
@@ -49,8 +53,20 @@ class EntityReader:
         return entities
 
     def _column(self, column: Column, number: int) -> list[object]:
-        cells = self._table.columns[self._records.found[column.name][number]]
-        if column.field.kind is float and (plain := self._values.numbers.read_plain(cells)):
+        position = self._records.found[column.name][number]
+        cells = self._table.columns[position]
+        values = self._parsed(column, number, cells)
+        if scale := self._records.scales.get(position):
+            for record, (cell, value) in enumerate(zip(cells, values, strict=True)):
+                # A cell that says 5% needs no title to say so.
+                in_percent = isinstance(cell, Percent) or (isinstance(cell, str) and "%" in cell)
+                if isinstance(value, float) and not in_percent:
+                    values[record] = scaled(value, scale)
+        return values
+
+    def _parsed(self, column: Column, number: int, cells: Sequence[Cell]) -> list[object]:
+        numbers, degrees = self._values.numbers, column.name in COORDINATES
+        if column.field.kind is float and (plain := numbers.read_plain(cells, degrees=degrees)):
             return list(plain)
         values: list[object] = []
         for record, cell in enumerate(cells):
@@ -58,7 +74,7 @@ class EntityReader:
                 if is_blank(cell):
                     values.append(_EMPTY)
                 elif number and column.field.kind is float:
-                    values.append(self._values.numbers.read(cell))
+                    values.append(self._values.number(cell, column.field))
                 else:
                     values.append(self._values.read(cell, column.field))
             except UnfitValueError as error:
@@ -115,7 +131,9 @@ class EntityReader:
         if not isinstance(record, int) or record >= len(self._table.rows):
             return self._table.sheet.place
         name = next((step for step in reversed(rest) if isinstance(step, str)), "")
-        positions = self._records.found.get(name, {})
+        # One signed column may hold both.
+        twin = {"demand": "supply", "supply": "demand"}.get(name, name)
+        positions = self._records.found.get(name) or self._records.found.get(twin, {})
         filled = [at for at in positions.values() if not is_blank(self._table.columns[at][record])]
         numbered = positions.get(rest[-1] + 1) if rest and isinstance(rest[-1], int) else None
         column = numbered if numbered in filled else min(filled or positions.values(), default=None)

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from stockade.files.draft import Draft
+from stockade.files.draft import Doubt, Draft, SheetAccount
 from stockade.files.faults import remark
+from stockade.files.tables.mapping import Mapping
 from stockade.model.errors import FieldPath, Violation
 
 Locator = Callable[[FieldPath], str | None]
@@ -21,6 +22,11 @@ class Findings:
         self.locators: list[Locator] = []
         self.stand_ins: set[FieldPath] = set()
         self.two_way: set[int] = set()
+        self.mapping = Mapping()
+        self.guessed_sheets: set[str] = set()
+        self.doubts: list[Doubt] = []
+        self.warnings: list[Violation] = []
+        self.accounts: list[SheetAccount] = []
         self._violations: list[Violation] = []
         self._notices: dict[Violation, None] = {}
         self._unlisted = 0
@@ -28,6 +34,10 @@ class Findings:
     @property
     def suggesting(self) -> bool:
         return len(self._violations) < _FAULTS_WITH_SUGGESTIONS
+
+    @property
+    def ruined(self) -> bool:
+        return () in self.stand_ins
 
     def fault(self, place: str, message: str, path: FieldPath = (), entity: str = "") -> None:
         """An empty message adds nothing to one already given, and only marks the path."""
@@ -46,12 +56,27 @@ class Findings:
     def notice(self, place: str, message: str) -> None:
         self._notices[remark(place, message)] = None
 
-    def draft(self, document: object) -> Draft:
+    def warn(self, place: str, message: str) -> None:
+        """For what was assumed and may change the answer. Results repeat it."""
+        if (warning := remark(place, message)) not in self.warnings[-10:]:
+            self.warnings.append(warning)
+
+    def draft(self, document: object, node_named: Callable[[str], str | None] = str) -> Draft:
         violations = list(self._violations)
         if self._unlisted:
             violations.append(remark(self.place, f"{self._unlisted:,} more faults are not listed"))
-        notices = list(self._notices)
-        return Draft(document, self._place_of, violations, notices, self.stand_ins, self.two_way)
+        return Draft(
+            document,
+            self._place_of,
+            violations,
+            list(self._notices),
+            self.stand_ins,
+            self.two_way,
+            self.warnings,
+            self.doubts,
+            self.accounts,
+            node_named,
+        )
 
     def _place_of(self, path: FieldPath) -> str:
         return next(filter(None, (locate(path) for locate in reversed(self.locators))), self.place)

@@ -1,163 +1,185 @@
-"""Finds a table's header among title rows, and what each of its columns holds."""
+"""Finds a table's header among title rows. It may take two rows."""
 
-import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from stockade.files.faults import quoted
-from stockade.files.schema import nearest
-from stockade.files.tables.cells import Cell, is_blank, is_total, key_of, text_of
+from stockade.files.tables.cells import Cell, is_blank, is_number, text_of
+from stockade.files.tables.columns import assign_columns
 from stockade.files.tables.findings import Findings
-from stockade.files.tables.layout import Layout
-from stockade.files.tables.numbers import parse_number
-from stockade.files.tables.sheet import TOP_ROWS, Sheet, Table, table_below
+from stockade.files.tables.headings import heading_of, is_scale
+from stockade.files.tables.layout import Layout, Tier
+from stockade.files.tables.mapping import Mapping, option
+from stockade.files.tables.meanings import Meaning, meaning_of
+from stockade.files.tables.records import Records
+from stockade.files.tables.sheet import TOP_ROWS, Sheet, table_below
+from stockade.files.tables.values import DEFAULT
 
-_UNIT = re.compile(r"\s*[(\[](?!\d+.$).+[)\]]$")
-_NUMBER = re.compile(r"(?:period|week|month|year|p|t)?(\d+)")
-_MISSPELT = 0.8
-
-
-class Title(NamedTuple):
-    """`number` is the 2 of demand_2, and 0 where there is none. A lower `rank` is surer."""
-
-    name: str
-    number: int
-    rank: int
+# No table of fields is wider, but for its periods.
+_WIDEST = 300
 
 
-@dataclass
-class Records:
-    """A table with named columns. `found[name][number]` is a column's position."""
+class Header(NamedTuple):
+    """It takes `depth` rows from `row` on. `names` are the fields that its titles mean."""
 
-    layout: Layout
-    table: Table
-    found: dict[str, dict[int, int]]
-
-    def cells(self, name: str) -> Sequence[Cell]:
-        if name not in self.found:
-            return [""] * len(self.table.rows)
-        return self.table.columns[min(self.found[name].values())]
-
-    def numeric(self) -> Iterator[Sequence[Cell]]:
-        for name, positions in self.found.items():
-            if self.layout.columns[name].field.kind is float:
-                yield from (self.table.columns[position] for position in positions.values())
-
-
-def title_of(cell: Cell, layout: Layout) -> Title | None:
-    key = key_of(_UNIT.sub("", text_of(cell)[:200]))
-    if key in layout.exact:
-        return Title(layout.exact[key], 0, 0)
-    if key in layout.loose:
-        return Title(layout.loose[key], 0, 1 + list(layout.loose).index(key))
-    for stem, name in layout.exact.items():
-        if key.startswith(stem) and layout.columns[name].field.repeated:
-            numbered = _NUMBER.fullmatch(key, len(stem))
-            if numbered:
-                return Title(name, int(numbered[1]) or -1, 0)
-    return None
-
-
-def find_header(sheet: Sheet, layout: Layout) -> tuple[int, set[str]]:
-    """The first of the rows that name the most columns, and the names."""
-    best, row, names = 0, 0, set[str]()
-    for position, cells in enumerate(sheet.rows[:TOP_ROWS]):
-        titles = [title for cell in cells if (title := title_of(cell, layout))]
-        score = sum({title.name: 1 if title.rank else 2 for title in titles}.values())
-        if score > best:
-            best, row, names = score, position, {title.name for title in titles}
-    return row, names
+    row: int
+    titles: list[str]
+    names: set[str]
+    depth: int = 1
 
 
 def find_records(sheet: Sheet, layout: Layout, findings: Findings) -> Records | None:
-    row, names = find_header(sheet, layout)
-    if not names:
-        wanted = ", ".join(layout.required)
-        findings.ruin(sheet.place, f"has no header; add a row that names the columns: {wanted}")
+    header = find_header(sheet, layout, findings.mapping)
+    if not header.names:
+        _refuse(sheet, layout, findings)
         return None
-    records = Records(layout, table_below(sheet, row, findings), {})
-    unused = _assign(records, findings)
-    missing = [name for name in layout.required if name not in records.found]
-    for column in list(unused):
-        absent = [name for name in layout.columns if name not in records.found]
-        title = records.table.titles[column]
-        if not title.startswith("#") and (meant := _meant(title, absent)):
-            message = f"unknown column; did you mean {meant}? If not, start its title with #"
-            findings.ruin(records.table.header_at(column), message)
-            unused.remove(column)
-            records.found[meant] = {0: column}
-    for name in missing:
-        if name not in records.found:
-            findings.ruin(records.table.header_at(), f"has no column {name}; add it")
-    records.table.note_unused(unused, f"is not a column of {layout.sheet}", findings)
-    if any(name not in records.found for name in missing):
-        return None
-    key = layout.required[0]
-    amounts = list(records.numeric()) or [records.cells("value")]
-    ids = records.cells(key if layout.columns[key].field.kind is str else "id")
-    records.table.drop_units(ids, amounts, findings)
-    _drop_total(records, findings)
-    return records
+    table = table_below(sheet, header.row, findings, header.titles, header.depth)
+    if header.depth > 1:
+        what = "a row of units" if "(" in "".join(header.titles) else "part of the header"
+        findings.notice(sheet.at(header.row + header.depth - 1), f"this is taken for {what}")
+    for row, cells in enumerate(sheet.rows[: header.row]):
+        if any(_speaks_of_scale(cell) for cell in cells):
+            message = "names a scale, which is not applied; to apply it, put it in a column's title"
+            findings.warn(sheet.at(row), message)
+    records = Records(layout, table)
+    complete = assign_columns(records, findings)
+    return records if complete else None
 
 
-def _meant(title: str, absent: list[str]) -> str | None:
-    """Ignoring a misspelt column, or "Max capacity", would quietly change the problem."""
-    words = "_".join(re.findall(r"[^\W\d_]+", _UNIT.sub("", title).lower()))
-    within = (
-        name for name in absent if name in ("capacity", "demand") and name in words.split("_")
+def find_header(sheet: Sheet, layout: Layout, mapping: Mapping) -> Header:
+    """The first of the rows that name the most columns, with its neighbour if that adds to it."""
+    reader = _Reader(sheet, layout, mapping)
+    rows = [list(map(text_of, cells)) for cells in sheet.rows[:TOP_ROWS]]
+    scores = [reader.score(titles) for titles in rows]
+    if not any(scores):
+        return Header(0, [], set())
+    row = scores.index(max(scores))
+    titles, depth = rows[row], 1
+    below = next((at for at in range(row + 1, len(rows)) if any(rows[at])), None)
+    if below and (joined := reader.with_row_below(titles, rows[below])):
+        titles, depth = joined, below - row + 1
+    elif row and (joined := reader.with_row_above(titles, rows[row - 1])):
+        row, titles, depth = row - 1, joined, 2
+    return Header(
+        row, titles, {meaning.name for meaning in reader.meanings(titles).values()}, depth
     )
-    return nearest(words, absent, _MISSPELT) or next(within, None)
 
 
-def _assign(records: Records, findings: Findings) -> list[int]:
-    """Fills `records.found`, and gives the columns that are left."""
-    table = records.table
-    ranks: dict[str, int] = {}
-    titles = {
-        column: title
-        for column, text in enumerate(table.titles)
-        if not re.match(r"#\s", text) or column == 0
-        if (title := title_of(text, records.layout))
-    }
-    for column, title in sorted(titles.items(), key=lambda pair: pair[1].rank):
-        positions = records.found.setdefault(title.name, {})
-        if ranks.setdefault(title.name, title.rank) < title.rank:
-            continue
-        if title.number in positions:
-            findings.ruin(table.header_at(column), f"is a second column {title.name}; keep one")
-        positions[title.number] = column
-        numeric = records.layout.columns[title.name].field.kind is float
-        if numeric and (title.rank or _UNIT.search(table.titles[column])):
-            message = f"is read as {title.name}, with its numbers as they stand"
-            findings.notice(table.header_at(column), message)
-    for name, positions in records.found.items():
-        numbers = sorted(filter(None, positions))
-        if numbers != list(range(1, len(numbers) + 1)):
-            message = f"number the columns {name}_1, {name}_2 and so on, without a gap"
-            findings.ruin(table.header_at(positions[numbers[-1]]), message)
-    used = {column for positions in records.found.values() for column in positions.values()}
-    return [column for column in range(len(table.titles)) if column not in used]
+class _Reader:
+    def __init__(self, sheet: Sheet, layout: Layout, mapping: Mapping) -> None:
+        self._sheet = sheet
+        self._layout = layout
+        self._mapping = mapping
+
+    def meanings(self, titles: Sequence[str]) -> dict[int, Meaning]:
+        found = {at: meaning_of(title, self._layout) for at, title in enumerate(titles[:_WIDEST])}
+        names = [(title,) for title in titles]
+        for at, entry in self._mapping.matches("column", names, self._sheet.names):
+            if meaning := meaning_of(entry.target, self._layout):
+                found[at] = meaning._replace(tier=Tier.MAPPED)
+        return {at: each for at, each in found.items() if each and each.tier < Tier.MAYBE}
+
+    def score(self, titles: Sequence[str]) -> int:
+        sure: dict[str, bool] = {}
+        for meaning in self.meanings(titles).values():
+            sure[meaning.name] = sure.get(meaning.name, False) or meaning.tier <= Tier.EXACT
+        # A row of data may name a Source or a Depot.
+        if sure and not any(sure.values()) and any(map(is_number, titles)):
+            has_series = self._layout.sheet in ("facilities", "customers")
+            if not (has_series and _are_periods(titles)):
+                return 0
+        return sum(1 + each + (name in self._layout.required) for name, each in sure.items())
+
+    def with_row_below(self, top: list[str], below: list[str]) -> list[str] | None:
+        """Periods, units or further titles, in a row that has no id of its own."""
+        below = _padded(below, len(top))
+        meanings = self.meanings(top)
+        kinds = {at: self._layout.columns[each.name].field for at, each in meanings.items()}
+        ranked = sorted(meanings, key=lambda at: meanings[at][:2], reverse=True)
+        texts = {kinds[at].name: at for at in ranked if kinds[at].kind is str}
+        keys = [at for name, at in texts.items() if name != "value"]
+        if any(below[at] not in ("", top[at]) and not _labels_units(below[at]) for at in keys):
+            return None
+        joined = self._joined(top, below)
+        if self._reach(joined) > self._reach(top) and _are_periods(below):
+            return joined
+        amounts = [
+            at for at, field in kinds.items() if field.kind is float or field.name == "value"
+        ]
+        units = [below[at] for at in amounts if below[at] not in ("", top[at])]
+        if units and all(map(_is_unit, units)):
+            pairs = zip(top, below, strict=False)
+            return [f"{a} ({b.strip('()[]')})" if a and b not in ("", a) else a for a, b in pairs]
+        merged = any(below) and all(
+            lower in ("", top[at]) for at, lower in enumerate(below[: len(top)])
+        )
+        return top if merged and below != top else None
+
+    def with_row_above(self, titles: list[str], above: list[str]) -> list[str] | None:
+        """Titles that span several columns. The table's own title starts in its first."""
+        first = next(at for at, title in enumerate(titles) if title)
+        above = _padded(above, len(titles))
+        if not any(above[first + 1 :]) or not _are_periods(above):
+            return None
+        joined = self._joined(above, titles)
+        return joined if self._reach(joined) > self._reach(titles) else None
+
+    def _joined(self, top: list[str], below: list[str]) -> list[str]:
+        titles, span = [], ""
+        for upper, lower in zip(top, _padded(below, len(top)), strict=False):
+            span = upper or span
+            if lower in ("", upper):
+                titles.append(upper)
+                continue
+            choices: tuple[str, ...] = f"{span} {lower}".strip(), f"{lower} {span}".strip(), lower
+            choices += (f"{upper} ({lower})",) if upper else ()
+            titles.append(next((each for each in choices if self.meanings([each])), choices[0]))
+        return titles
+
+    def _reach(self, titles: Sequence[str]) -> int:
+        return len({(each.name, each.period) for each in self.meanings(titles).values()})
 
 
-def _drop_total(records: Records, findings: Findings) -> None:
-    """A customer may be called Total, so the row must also add up."""
-    table = records.table
-    label = next((cells[-1] for cells in table.columns if cells and is_total(cells[-1])), None)
-    if label is None or len(table.rows) < 2:
-        return
-    if any(_adds_up(cells, mark) for cells in table.columns for mark in ".,"):
-        findings.notice(table.at(-1), "this is a row of totals, and is ignored")
-        table.drop(len(table.rows) - 1)
-    else:
-        message = f"{quoted(label)} is not the sum of the rows above, so it is read as data"
-        findings.notice(table.at(-1), message)
+def _padded(titles: list[str], width: int) -> list[str]:
+    return titles + [""] * (width - len(titles))
 
 
-def _adds_up(cells: Sequence[Cell], mark: str) -> bool:
-    *parts, total = (
-        0 if is_blank(cell) else parse_number(text_of(cell), mark if type(cell) is str else ".")
-        for cell in cells
+def _speaks_of_scale(cell: Cell) -> bool:
+    return (
+        isinstance(cell, str) and re.search(r"(?i)\b(thousands|millions|000s)\b", cell) is not None
     )
-    return bool(total and math.isclose(sum(filter(None, parts)), total, rel_tol=1e-3))
+
+
+def _is_unit(text: str) -> bool:
+    return is_scale(text) or not (
+        is_number(text) or text == DEFAULT or re.search(r"\d(?<!m3)", text)
+    )
+
+
+def _labels_units(text: str) -> bool:
+    return text.lower() in ("unit", "units", "-") or (text[0], text[-1]) in (("(", ")"), ("[", "]"))
+
+
+def _are_periods(row: Sequence[str]) -> bool:
+    """Whether the numbers in a row could be titles: years, or counting from 1."""
+    periods = [heading_of(text).period for text in row[:_WIDEST] if is_number(text)]
+    if not all(periods):
+        return False
+    counts = {period.number for period in periods if period and not period.year}
+    return counts == set(range(1, len(counts) + 1))
+
+
+def _refuse(sheet: Sheet, layout: Layout, findings: Findings) -> None:
+    def filled(cells: Sequence[Cell]) -> list[str]:
+        return [text_of(cell) for cell in cells if not is_blank(cell)]
+
+    first = max(map(filled, sheet.rows[:TOP_ROWS]), key=len, default=[])
+    wanted = ", ".join(layout.required)
+    message = f"has no header; add a row that names the columns: {wanted}"
+    if first and not any(map(is_number, first)):
+        example = option("column", first[0], layout.required[0])
+        titles = ", ".join(map(quoted, first[:8]))
+        message = f"has no header that names {wanted}; "
+        message += f"if {titles} is one, map its titles, as in {example}"
+    findings.ruin(sheet.place, message)

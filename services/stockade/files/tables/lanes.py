@@ -4,15 +4,17 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from stockade.files.faults import quoted
+from stockade.files.faults import and_more, quoted
 from stockade.files.scalars import UnfitValueError
-from stockade.files.tables.cells import Cell, is_blank, is_total, text_of
+from stockade.files.tables.cells import Cell, is_blank, is_mean, is_total, text_of
 from stockade.files.tables.decimals import NumberReader
 from stockade.files.tables.findings import Findings
-from stockade.files.tables.header import Records
+from stockade.files.tables.headings import scaled
 from stockade.files.tables.matrix import Matrix
+from stockade.files.tables.records import Records
 from stockade.files.tables.references import Ids
 from stockade.files.tables.sheet import Table
+from stockade.files.tables.unread import note_columns
 
 Costs = Sequence[float | None]
 
@@ -20,14 +22,18 @@ _NO_LANE = {"no lane", "Infinity", "inf"}
 
 
 @dataclass(frozen=True)
-class FairQueue:
-    """`grid[customer][site]` is None where the sheet gives no cost, and NaN for a faulty one."""
+class Lanes:
+    """`grid[customer][site]` is None where the sheet gives no cost, and NaN for a faulty one.
+
+    `misnamed` says that an unknown id was refused, which explains why another has no costs.
+    """
 
     grid: Sequence[Costs]
     place_of: Callable[[int, int], str]
+    misnamed: bool
 
 
-@dataclass(frozen=True)
+@dataclass
 class LaneReader:
     """Sites are the facilities and then the backup sites."""
 
@@ -35,13 +41,19 @@ class LaneReader:
     sites: Ids
     numbers: NumberReader
     findings: Findings
+    _misnamed: bool = False
 
-    def from_rows(self, records: Records) -> FairQueue:
+    def from_rows(self, records: Records) -> Lanes:
         table = records.table
         column = {name: positions[0] for name, positions in records.found.items()}
+        if self._are_swapped(records):
+            column["customer"], column["facility"] = column["facility"], column["customer"]
+            records.found |= {name: {0: at} for name, at in column.items()}
+            self.findings.notice(table.header_at(column["customer"]), "holds the customers")
         customers = self._positions(table, column["customer"], self.customers, "customer")
         sites = self._positions(table, column["facility"], self.sites, "facility")
         costs = self._costs(table, column["unit_cost"], range(len(table.rows)))
+        costs = _scaled(costs, records.scales.get(column["unit_cost"], 1))
         grid: list[list[float | None]] = [
             [None] * len(self.sites.names) for _ in self.customers.names
         ]
@@ -62,9 +74,9 @@ class LaneReader:
             record = origin[customer][site]
             return table.sheet.place if record < 0 else table.at(record, column["unit_cost"])
 
-        return FairQueue(grid, place_of)
+        return Lanes(grid, place_of, self._misnamed)
 
-    def from_matrix(self, matrix: Matrix, facilities: int) -> FairQueue:
+    def from_matrix(self, matrix: Matrix, facilities: int) -> Lanes:
         table, turned = matrix.table, not matrix.customers_down
         down, across = (self.sites, self.customers) if turned else (self.customers, self.sites)
         found = self._positions(table, matrix.labels, down, "facility" if turned else "customer")
@@ -86,23 +98,32 @@ class LaneReader:
                 table.at(records[row], columns.get(column)) if row in records else table.sheet.place
             )
 
-        return FairQueue(lines if turned else list(zip(*lines, strict=True)), place_of)
+        lines = [_scaled(line, matrix.scale) for line in lines]
+        return Lanes(lines if turned else list(zip(*lines, strict=True)), place_of, self._misnamed)
+
+    def _are_swapped(self, records: Records) -> bool:
+        """Collections run from customers to facilities, and the ids show it."""
+
+        def fit(customer: str, facility: str) -> bool:
+            ends = (self.customers, records.cells(customer)), (self.sites, records.cells(facility))
+            return all(ids.find(text_of(cell)) for ids, cells in ends for cell in cells[:100])
+
+        return fit("facility", "customer") and not fit("customer", "facility")
 
     def _account_for(self, matrix: Matrix, listed: dict[int, int], facilities: int) -> None:
         table = matrix.table
-        unused = [
-            at for at in range(len(table.titles)) if at != matrix.labels and at not in matrix.named
-        ]
+        unused = matrix.unread
         spare = Ids(table.titles[at] for at in unused)
         line = "column" if matrix.customers_down else "row"
-        for name, at in _each(self.sites)[:facilities]:
-            if name and at not in listed:
-                close = spare.closest(name, self.findings)
-                fix = f"is {quoted(close)} meant for it?" if close else "add one"
-                message = f"has no {line} for the facility {quoted(name)}; {fix}"
-                self.findings.fault(table.header_at(), message)
+        absent = [name for name, at in _each(self.sites)[:facilities] if name and at not in listed]
+        for name in () if self._misnamed and not matrix.customers_down else absent:
+            close = spare.closest(name, self.findings)
+            fix = f"is {quoted(close)} meant for it?" if close else "add one"
+            message = f"has no {line} for the facility {quoted(name)}; {fix}"
+            self.findings.fault(table.header_at(), message)
         noun = "facility" if matrix.customers_down else "customer"
-        table.note_unused(unused, f"is not the id of a {noun}", self.findings)
+        reason, assumed = f"is not the id of a {noun}", "its costs are not used"
+        note_columns(table, unused, reason, self.findings, assumed)
 
     def _positions(self, table: Table, column: int, ids: Ids, noun: str) -> list[int | None]:
         position, cells = _position_of(ids), table.columns[column]
@@ -111,12 +132,21 @@ class LaneReader:
             for cell in dict.fromkeys(cells)
         }
         found = [known[cell] for cell in cells]
+        unknown: dict[Cell, list[int]] = {}
         for record in (record for record, at in enumerate(found) if at is None):
-            if is_total(cells[record]):
+            if is_total(cells[record]) or is_mean(cells[record]):
                 self.findings.notice(table.at(record), "this is a row of totals, and is ignored")
             else:
-                message = ids.unknown(text_of(cells[record]), noun, self.findings)
-                self.findings.fault(table.at(record, column), message)
+                unknown.setdefault(cells[record], []).append(record)
+        self._misnamed |= bool(unknown)
+        if len(unknown) == len(known) > 1 and ids.names[0]:
+            examples = quoted(text_of(cells[0])), quoted(ids.names[0])
+            message = "holds no {}'s id or name: {} is not like {}; use the same on both sheets"
+            self.findings.ruin(table.header_at(column), message.format(noun, *examples))
+            return found
+        for cell, rows in unknown.items():
+            message = ids.unknown(text_of(cell), noun, self.findings)
+            self.findings.fault(table.at(rows[0], column) + and_more(len(rows)), message)
         return found
 
     def _once(self, found: dict[int, int | None], place_of: Callable[[int], str]) -> dict[int, int]:
@@ -144,6 +174,10 @@ class LaneReader:
                 self.findings.fault(table.at(records[at] or 0, column), f"{error}{hint}")
                 costs[at] = math.nan
         return costs
+
+
+def _scaled(costs: Costs, scale: float) -> Costs:
+    return costs if scale == 1 else [cost and scaled(cost, scale) for cost in costs]
 
 
 def _position_of(ids: Ids) -> dict[str, int]:

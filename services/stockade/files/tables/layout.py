@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from enum import IntEnum, auto
 from functools import cached_property
 from typing import NamedTuple
 
 from stockade.files.schema import Field, field_at, fields_of, noun_of
 from stockade.files.tables.cells import key_of
+from stockade.files.tables.synonyms import FIELDS, Words, expand
 from stockade.model.problem import Problem
 from stockade.model.threat import Change
 
@@ -20,9 +22,20 @@ GROUP = Field("group", str, repeated=True, optional=False)
 RECIPE = Field("recipe", str, repeated=False, optional=False)
 SCENARIO = Field("scenario", str, repeated=False, optional=False)
 ASSET_SHEETS = ("facilities", "nodes", "arcs", "sites", "lanes")
-_PLACE = {"latitude": "lat", "longitude": "lon long lng"}
-_PRODUCT = "item sku part"
-_ENDS = "from origin start", "to destination target end"
+# Columns that say which way an arc runs.
+DIRECTIONS = (TWO_WAY.name, "one_way", "direction")
+COORDINATES = ("latitude", "longitude")
+
+
+class Tier(IntEnum):
+    """How surely a title means a field. The lowest wins."""
+
+    MAPPED = auto()
+    EXACT = auto()
+    CLEAR = auto()
+    LIKELY = auto()
+    STAND_IN = auto()
+    MAYBE = auto()
 
 
 class Column(NamedTuple):
@@ -38,28 +51,43 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """`aliases` gives, for a column, the other titles that stand for it when it is absent."""
-
     sheet: str
     noun: str
     columns: dict[str, Column]
     required: tuple[str, ...]
-    aliases: dict[str, str] = field(default_factory=dict)
     path: NamePath = ()
 
     @cached_property
-    def exact(self) -> dict[str, str]:
-        titles = {key_of(name): name for name in self.columns}
-        return titles | {key_of("".join(one.path)): name for name, one in self.columns.items()}
+    def titles(self) -> dict[str, tuple[Tier, int, str]]:
+        """From a title's key to its tier, its order and its field."""
+        titles = {
+            key_of(title): (Tier.EXACT, 0, name)
+            for name, column in self.columns.items()
+            for title in (name, "".join(column.path))
+        }
+        for tier in list(Tier)[2:]:
+            for name, words in self._words():
+                for key in expand(getattr(words, tier.name.lower())):
+                    titles.setdefault(key, (tier, len(titles), name))
+        return titles
 
     @cached_property
-    def loose(self) -> dict[str, str]:
-        return {
-            alias: name
-            for name, aliases in self.aliases.items()
-            if name in self.columns
-            for alias in aliases.split()
-        }
+    def hints(self) -> dict[str, str]:
+        return {hint: name for name, words in self._words() for hint in words.hints.split()}
+
+    def usual_titles(self, name: str) -> list[str]:
+        keys = [key for key, (_, _, meant) in self.titles.items() if meant == name]
+        return [name, *[key for key in keys[1:] if not key.endswith(("id", "name"))][:2]]
+
+    def _words(self) -> Iterator[tuple[str, Words]]:
+        own = key_of(self.noun)
+        for name in self.columns:
+            if name == "id":
+                yield name, Words(f"{own}+id||name name")
+            # Where ids are optional, a column of labels must not become them.
+            general = [name] if name != "id" or name in self.required else []
+            for key in (f"{self.sheet}.{name}", *general):
+                yield name, FIELDS.get(key, Words())
 
 
 def leaves_of(message: type, path: NamePath = ()) -> Iterator[Column]:
@@ -73,100 +101,47 @@ def leaves_of(message: type, path: NamePath = ()) -> Iterator[Column]:
 SETTING_COLUMNS = [column for column in leaves_of(Problem) if column.path != ("warnings",)]
 
 
-def _entities(
-    sheet: str, dotted: str, required: str, id_titles: str = "", **aliases: str
-) -> Layout:
+def _entities(sheet: str, dotted: str, required: str) -> Layout:
     path = tuple(dotted.split("."))
     kind = field_at(Problem, path).kind
     columns = {one.name: one for one in leaves_of(kind) if not one.field.is_message}
-    extras = [TWO_WAY] * (sheet == "arcs") + [RECIPE] * (sheet == "recipes")
-    for extra in extras + [GROUP] * (sheet in ASSET_SHEETS):
+    extras = [TWO_WAY._replace(name=name) for name in DIRECTIONS if sheet == "arcs"]
+    for extra in extras + [RECIPE] * (sheet == "recipes") + [GROUP] * (sheet in ASSET_SHEETS):
         columns[extra.name] = Column((extra.name,), extra)
-    own = key_of(noun_of(kind))
-    ids = f"{own}id {own} {own}name name {id_titles}"
-    aliases = {"id": ids, **_PLACE, **aliases}
-    return Layout(sheet, noun_of(kind), columns, tuple(required.split()), aliases, path)
+    return Layout(sheet, noun_of(kind), columns, tuple(required.split()), path)
 
 
-def _plain(sheet: str, kinds: dict[str, type], **aliases: str) -> Layout:
+def _plain(sheet: str, **kinds: type) -> Layout:
     columns = {
         name: Column((name,), Field(name, kind, False, False)) for name, kind in kinds.items()
     }
-    return Layout(sheet, sheet, columns, tuple(kinds), aliases)
+    return Layout(sheet, sheet, columns, tuple(kinds))
 
 
 ENTITIES = {
     layout.sheet: layout
     for layout in (
-        _entities("facilities", "supply.facilities", "id", "site depot warehouse", capacity="cap"),
-        _entities("customers", "supply.customers", "id demand", "client"),
-        _entities("backup_sites", "recovery.backup_sites", "id", "site"),
-        _entities("nodes", "network.nodes", "id", capacity="cap"),
-        _entities(
-            "arcs",
-            "network.arcs",
-            "tail head",
-            "link linkid",
-            tail=f"{_ENDS[0]} source fromnode",
-            head=f"{_ENDS[1]} sink tonode",
-            unit_cost="cost weight length distance time",
-            capacity="cap",
-            two_way="bidirectional bothways",
-        ),
-        _entities(
-            "commodities",
-            "network.commodities",
-            "id source sink demand",
-            source=_ENDS[0],
-            sink=_ENDS[1],
-        ),
-        _entities("sites", "chain.sites", "id", capacity="cap", recovery_time="ttr timetorecover"),
-        _entities("recipes", "chain.recipes", "site product", product=_PRODUCT, unit_cost="cost"),
-        _entities(
-            "lanes",
-            "chain.lanes",
-            "tail head",
-            tail=f"{_ENDS[0]} source",
-            head=_ENDS[1],
-            product=_PRODUCT,
-            unit_cost="cost",
-            capacity="cap",
-            recovery_time="ttr timetorecover",
-        ),
-        _entities(
-            "stocks", "chain.stocks", "site product", product=_PRODUCT, quantity="qty onhand"
-        ),
-        _entities(
-            "demands",
-            "chain.demands",
-            "site product rate",
-            product=_PRODUCT,
-            lost_sale_cost="margin",
-        ),
+        _entities("facilities", "supply.facilities", "id"),
+        _entities("customers", "supply.customers", "id demand"),
+        _entities("backup_sites", "recovery.backup_sites", "id"),
+        _entities("nodes", "network.nodes", "id"),
+        _entities("arcs", "network.arcs", "tail head"),
+        _entities("commodities", "network.commodities", "id source sink demand"),
+        _entities("sites", "chain.sites", "id"),
+        _entities("recipes", "chain.recipes", "site product"),
+        _entities("lanes", "chain.lanes", "tail head"),
+        _entities("stocks", "chain.stocks", "site product"),
+        _entities("demands", "chain.demands", "site product rate"),
         _entities("groups", "threat.groups", "id"),
         _entities("rules", "rules", "id"),
         _entities("levels", "protection.levels", "id"),
-        _entities(
-            "scenarios", "threat.scenario_set.scenarios", "probability failed", probability="prob"
-        ),
-        _entities("attack_sizes", "threat.attack.sizes", "budget probability", probability="prob"),
+        _entities("scenarios", "threat.scenario_set.scenarios", "probability failed"),
+        _entities("attack_sizes", "threat.attack.sizes", "budget probability"),
     )
 }
-COST_ROWS = _plain(
-    "costs",
-    {"customer": str, "facility": str, "unit_cost": float},
-    customer="customerid customername client to",
-    facility="facilityid facilityname site depot warehouse from",
-    unit_cost="unitcosts cost costs distance",
-)
+COST_ROWS = _plain("costs", customer=str, facility=str, unit_cost=float)
 INPUTS = replace(
-    _plain(
-        "inputs",
-        {"product": str, "input": str, "quantity": float, "site": str, RECIPE.name: str},
-        product="parent assembly",
-        input="component child",
-        quantity="qty quantityper qtyper",
-    ),
+    _plain("inputs", product=str, input=str, quantity=float, site=str, recipe=str),
     required=("product", "input", "quantity"),
 )
 CHANGES = Layout(
@@ -177,10 +152,9 @@ CHANGES = Layout(
 )
 # Their rows go into the entities of another sheet.
 DETAILS = {layout.sheet: replace(layout, path=(layout.sheet,)) for layout in (INPUTS, CHANGES)}
-SETTINGS = _plain(
-    "settings", {"setting": str, "value": str}, setting="field key name parameter path option"
-)
-SHEETS = (*ENTITIES, *DETAILS, COST_ROWS.sheet, SETTINGS.sheet)
+SETTINGS = _plain("settings", setting=str, value=str)
+LAYOUTS = ENTITIES | DETAILS | {layout.sheet: layout for layout in (COST_ROWS, SETTINGS)}
+SHEETS = tuple(LAYOUTS)
 CHAIN_SHEETS = ("sites", "recipes", "inputs", "lanes", "stocks", "demands")
 NOTES = "notes"
 
@@ -191,9 +165,13 @@ def is_chain(sheets: Collection[str]) -> bool:
     return bool(names & set(CHAIN_SHEETS)) and not names & {"facilities", "customers", "arcs"}
 
 
+def bare_name(name: str) -> str:
+    return re.sub(r"^.* - |^\d+[ ._-]+|-Table \d+$| ?\(\d+\)$|\.csv$", "", name, flags=re.I)
+
+
 def sheet_named(name: str) -> tuple[str, bool] | None:
     """The sheet that a name stands for, and whether it does so without a download's additions."""
-    bare = re.sub(r"^.* - |^\d+[ ._-]+|-Table \d+$| ?\(\d+\)$|\.csv$", "", name, flags=re.I)
+    bare = bare_name(name)
     for sheet in SHEETS:
         singular = re.sub("ies$", "y", sheet).removesuffix("s")
         if key_of(bare) in (key_of(sheet), key_of(singular)):

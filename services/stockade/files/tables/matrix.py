@@ -1,30 +1,37 @@
 """Finds a cost matrix on a sheet: its header, its column of ids, and which way round it lies."""
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from stockade.files.tables.cells import Cell, text_of
+from stockade.files.faults import quoted
+from stockade.files.tables.cells import Cell, is_blank, is_mean, is_total, text_of
+from stockade.files.tables.corner import party_down
 from stockade.files.tables.findings import Findings
+from stockade.files.tables.headings import heading_of
+from stockade.files.tables.margins import Margin, margin_of
 from stockade.files.tables.references import Ids
 from stockade.files.tables.sheet import TOP_ROWS, Sheet, Table, table_below
-
-_CUSTOMER_WORD = re.compile(r"\W*(customer|client)", re.I)
-_FACILITY_WORD = re.compile(r"\W*(facilit|site|depot|warehouse)", re.I)
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """`labels` is the column of ids. `named` maps the other columns to the ids above them."""
+    """`labels` is the column of ids. `named` maps the other columns to the ids above them.
+
+    `scale` multiplies the costs. `unread` are the columns that nothing accounts for.
+    """
 
     table: Table
     labels: int
     named: dict[int, str]
     customers_down: bool
+    scale: float
+    unread: list[int] = field(default_factory=list)
+    margins: list[Margin] = field(default_factory=list)
 
     def numeric(self) -> Iterator[Sequence[Cell]]:
-        return (self.table.columns[column] for column in self.named)
+        yield from (self.table.columns[column] for column in self.named)
+        yield from (margin.cells for margin in self.margins)
 
 
 class _Fit(NamedTuple):
@@ -34,37 +41,108 @@ class _Fit(NamedTuple):
 
 
 def find_matrix(sheet: Sheet, customers: Ids, sites: Ids, findings: Findings) -> Matrix | None:
-    usual, turned = _fit(sheet, sites, customers), _fit(sheet, customers, sites)
-    if not usual.matches and not turned.matches:
-        findings.ruin(
-            sheet.place,
-            "is neither a matrix, with facility ids across and customer ids down, nor rows under "
-            "the header customer, facility, unit_cost",
-        )
+    """None if the sheet is no matrix."""
+    usual, turned = _fit(sheet, sites, customers, findings), _fit(sheet, customers, sites, findings)
+    fit = max(usual, turned, key=lambda each: each.matches)
+    if not fit.matches or _lists_pairs(sheet, fit, customers, sites):
         return None
-    customers_down = usual.matches >= turned.matches
+    customers_down = fit is usual
     if usual.matches == turned.matches:
-        corner = text_of(sheet.rows[usual.header_row][usual.labels])
-        customers_down = not _FACILITY_WORD.match(corner)
-        if customers_down and not _CUSTOMER_WORD.match(corner):
-            findings.notice(
-                sheet.at(usual.header_row, usual.labels),
-                'the rows are read as customers; write "customer" or "facility" here to say so',
-            )
-    fit, across = (usual, sites) if customers_down else (turned, customers)
+        customers_down = _by_corner(sheet, usual, findings)
+    fit, across, down = (usual, sites, customers) if customers_down else (turned, customers, sites)
     table = table_below(sheet, fit.header_row, findings)
-    named = {
-        column: across.resolve(title, sheet.place, findings)
-        for column, title in enumerate(table.titles)
-        if column != fit.labels and across.find(title)
-    }
-    table.drop_units(table.columns[fit.labels], [table.columns[at] for at in named], findings)
-    return Matrix(table, fit.labels, named, customers_down)
+    scale = heading_of(table.titles[fit.labels]).scale
+    if scale != 1:
+        findings.notice(table.header_at(fit.labels), f"the costs are multiplied by {scale:,.10g}")
+    matrix = Matrix(table, fit.labels, {}, customers_down, scale)
+    _name_columns(matrix, across, findings)
+    amounts = [table.columns[at] for at in matrix.named]
+    table.drop_units(table.columns[fit.labels], amounts, findings)
+    _take_margins(matrix, down, findings)
+    return matrix
 
 
-def _fit(sheet: Sheet, across: Ids, down: Ids) -> _Fit:
+def _name_columns(matrix: Matrix, across: Ids, findings: Findings) -> None:
+    table = matrix.table
+    titles = dict(enumerate(table.titles))
+    for column, entry in table.entries(findings):
+        if entry.ignores or across.find(entry.target):
+            titles[column], entry.used = entry.target, True
+            if entry.ignores:
+                del titles[column]
+        else:
+            entry.misfit = f"costs has no id {quoted(entry.target)} across; give one, or ignore"
+    titles.pop(matrix.labels, None)
+    for column, title in titles.items():
+        if across.find(title):
+            matrix.named[column] = across.resolve(title, table.sheet.place, findings)
+        else:
+            matrix.unread.append(column)
+
+
+def _take_margins(matrix: Matrix, down: Ids, findings: Findings) -> None:
+    table, labels = matrix.table, matrix.table.columns[matrix.labels]
+    sheets = ["customers", "facilities"][:: 1 if matrix.customers_down else -1]
+    for column in list(matrix.unread):
+        title, place = table.titles[column], table.header_at(column)
+        if margin_of(title) == sheets[0]:
+            matrix.margins.append(Margin(sheets[0], title, place, labels, table.columns[column]))
+        elif is_total(title) or is_mean(title):
+            findings.notice(place, "this is a column of totals, and is ignored")
+        else:
+            continue
+        matrix.unread.remove(column)
+    rows = [
+        record
+        for record, cell in enumerate(labels)
+        if not down.find(text_of(cell)) and margin_of(cell) == sheets[1]
+    ]
+    for record in rows:
+        cells = [table.columns[column][record] for column in matrix.named]
+        names = list(matrix.named.values())
+        title, place = text_of(labels[record]), table.at(record)
+        matrix.margins.append(Margin(sheets[1], title, place, names, cells))
+    table.drop(rows)
+
+
+def _by_corner(sheet: Sheet, fit: _Fit, findings: Findings) -> bool:
+    """Whether the rows are customers, where the ids are the same both ways."""
+    corner = " ".join(map(text_of, sheet.rows[fit.header_row][: fit.labels + 1]))
+    above = sheet.rows[fit.header_row - 1][fit.labels + 1 :] if fit.header_row else ()
+    party = party_down(corner, " ".join(map(text_of, above)))
+    if not party:
+        body = [row[fit.labels :] for row in sheet.rows[fit.header_row :] if any(row)]
+        symmetric = list(map(tuple, body)) == list(zip(*body, strict=False))
+        (findings.notice if symmetric else findings.warn)(
+            sheet.at(fit.header_row, fit.labels),
+            'the rows are read as customers; write "customer" or "facility" here to say so',
+        )
+    return party != "facilities"
+
+
+def _lists_pairs(sheet: Sheet, fit: _Fit, customers: Ids, sites: Ids) -> bool:
+    """Whether what was taken for a header is one of many rows of a customer, a site and a cost."""
+    rows = [row for row in sheet.rows[fit.header_row :][:TOP_ROWS] if not all(map(is_blank, row))]
+    found = [
+        {at for at, cell in enumerate(rows[0]) if ids.find(text_of(cell))}
+        for ids in (customers, sites)
+    ]
+    if not all(found) or len(found[0] | found[1]) > 3 or fit.labels not in found[0] | found[1]:
+        return False
+    ends = [{text_of(row[at]) for row in rows if at < len(row)} for at in found[0] | found[1]]
+    return (
+        len(rows) > 1
+        and all(any(all(map(ids.find, names)) for names in ends) for ids in (customers, sites))
+        and any(len(names) < len(rows) for names in ends)
+    )
+
+
+def _fit(sheet: Sheet, across: Ids, down: Ids, findings: Findings) -> _Fit:
     """How many ids stand where they would if `across` ran along the header."""
     header_row, in_header = 0, 0
+    mapped = {entry.name: across.find(entry.target) for entry in findings.mapping.entries["column"]}
+    if any(mapped.values()):
+        across = Ids(across.names, {**across.aliases, **mapped})
     for row, cells in enumerate(sheet.rows[:TOP_ROWS]):
         if (count := _count(cells, across)) > in_header:
             header_row, in_header = row, count

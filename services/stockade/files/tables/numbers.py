@@ -42,6 +42,16 @@ def parse_number(text: str, mark: str) -> float | None:
     return -value if match["open"] or match["minus"] or match["sign"] == "-" else value
 
 
+def parse_degrees(text: str) -> float | None:
+    """Degrees have no thousands, so either mark is the decimal one."""
+    return parse_number(text, "," if "," in text else ".")
+
+
+def is_dash(text: str) -> bool:
+    """With or without a currency sign, as the accounting format shows 0."""
+    return CURRENCY.sub("", tidy(text), count=1).strip() in ("-", "—")
+
+
 def shapes_of(cells: Sequence[str]) -> set[str]:
     """The cells with 9 for every digit but a leading 0. A million numbers have few shapes."""
     data = _LEADING_ZERO.sub(b"\xff", "\0".join(cells).encode(errors="replace"))

@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -17,15 +17,19 @@ _NOTHING = ("none", "-", "–")
 
 
 class Ids:
-    """Forgives case, spacing and the zeros that a spreadsheet drops, where one id alone fits."""
+    """Forgives case, spacing and the zeros that a spreadsheet drops, where one id alone fits.
 
-    def __init__(self, names: Iterable[str]) -> None:
+    `aliases` lead from other names to ids, and to None where several bear one.
+    """
+
+    def __init__(self, names: Iterable[str], aliases: Mapping[str, str | None] = {}) -> None:
+        self.aliases = aliases
         self.names = list(names)
         self._exact = set(self.names) - {""}
         self._noted: set[str] = set()
 
     def find(self, text: str) -> str | None:
-        return text if text in self._exact else self._loose.get(_loosened(text))
+        return text if text in self._exact else self._loose.get(loosened(text))
 
     def resolve(self, text: str, place: str, findings: Findings) -> str:
         """The id, or the text itself if there is none. `place` is a sheet's."""
@@ -41,6 +45,8 @@ class Ids:
     def unknown(self, text: str, noun: str, findings: Findings) -> str:
         if not text:
             return f"is empty; give the id of a {noun}"
+        if text in self.aliases:
+            return f"{quoted(text)} is the name of more than one {noun}; give its id"
         close = self.closest(text, findings)
         fix = f"did you mean {quoted(close)}?" if close else "add it to its sheet, or remove this"
         return f"there is no {noun} {quoted(text)}; {fix}"
@@ -70,13 +76,22 @@ class Ids:
 
     @cached_property
     def _loose(self) -> dict[str, str | None]:
-        loose: dict[str, str | None] = {}
-        for name in self._exact:
-            loose[_loosened(name)] = None if _loosened(name) in loose else name
-        return loose | {"": None}
+        own = sole((loosened(name), name) for name in self._exact)
+        others = sole((loosened(alias), name) for alias, name in self.aliases.items())
+        return others | own | {"": None}
 
 
-def _loosened(text: str) -> str:
+def sole(pairs: Iterable[tuple[str, str | None]]) -> dict[str, str | None]:
+    """Each key's one value, or None where it has several."""
+    found: dict[str, str | None] = {}
+    for key, value in pairs:
+        found[key] = value if found.get(key, value) == value else None
+    return found
+
+
+def loosened(text: str) -> str:
+    if text.isascii() and text.isalnum():
+        return text.lstrip("0") or "0" if text.isdecimal() else text.lower()
     text = re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", text).casefold()).strip()
-    whole = re.fullmatch(r"0*(\d+?)(\.0)?", text[:100])
-    return whole[1] if whole else text
+    whole = re.fullmatch(r"0*(\d+?|\d{1,3}(,\d{3})+)([.,]00?)?", text[:100])
+    return whole[1].replace(",", "") if whole else text

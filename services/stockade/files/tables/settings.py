@@ -1,5 +1,6 @@
 """The settings sheet: a dotted field path and its value on each row."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,11 +8,14 @@ from stockade.files.decoding import Document
 from stockade.files.faults import quoted
 from stockade.files.scalars import UnfitValueError
 from stockade.files.schema import nearest
-from stockade.files.tables.cells import Cell, is_blank, key_of, text_of
+from stockade.files.tables.cells import Cell, Percent, is_blank, key_of, text_of
 from stockade.files.tables.entities import put
 from stockade.files.tables.findings import Findings
-from stockade.files.tables.header import Records, find_header, find_records
+from stockade.files.tables.header import find_header, find_records
+from stockade.files.tables.headings import heading_of, scaled
 from stockade.files.tables.layout import ENTITIES, SETTING_COLUMNS, SETTINGS, Column, NamePath
+from stockade.files.tables.mapping import is_mapping
+from stockade.files.tables.records import Records
 from stockade.files.tables.sheet import TOP_ROWS, Sheet, table_below
 from stockade.files.tables.values import Values
 from stockade.model.errors import FieldPath
@@ -23,16 +27,30 @@ _SHEET_OF = {layout.path: name for name, layout in ENTITIES.items()}
 
 def find_settings(sheet: Sheet, findings: Findings) -> Records | None:
     """The two columns speak for themselves, so the header may be missing."""
-    if len(find_header(sheet, SETTINGS)[1]) < 2:
+    if len(find_header(sheet, SETTINGS, findings.mapping).names) < 2:
         for row, cells in enumerate(sheet.rows[:TOP_ROWS]):
             for column, cell in enumerate(cells[:-1]):
-                if _setting(cell) and not is_blank(cells[column + 1]):
+                if _is_setting(cell) and not is_blank(cells[column + 1]):
                     rows = [[""] * len(cells), *sheet.rows[row:]]
-                    table = table_below(replace(sheet, rows=rows, first_row=row - 1), 0, findings)
+                    table = table_below(
+                        replace(sheet, rows=rows, first_row=row - 1, merges=()), 0, findings
+                    )
                     return Records(
                         SETTINGS, table, {"setting": {0: column}, "value": {0: column + 1}}
                     )
     return find_records(sheet, SETTINGS, findings)
+
+
+def holds_settings(sheet: Sheet) -> bool:
+    return any(_is_setting(cell) for cells in sheet.rows[:TOP_ROWS] for cell in cells)
+
+
+def read_mapping(sheet: Sheet, findings: Findings) -> None:
+    """These rows are read before all else, since they say what the other sheets hold."""
+    if records := find_settings(sheet, Findings("")):
+        rows = zip(records.cells("setting"), records.cells("value"), strict=True)
+        for record, (name, value) in enumerate(rows):
+            findings.mapping.add_setting(text_of(name), text_of(value), records.table.at(record))
 
 
 def numeric_settings(records: Records) -> list[Sequence[Cell]]:
@@ -47,6 +65,8 @@ def read_settings(records: Records, values: Values) -> Document:
     rows: dict[NamePath, int] = {}
     switched_off = []
     for record, (name, cell) in enumerate(zip(names, records.cells("value"), strict=True)):
+        if is_mapping(text_of(name)):
+            continue
         place = table.at(record, value_column)
         column = _setting(name)
         if not column or column.path in _SHEET_OF:
@@ -61,7 +81,7 @@ def read_settings(records: Records, values: Values) -> Document:
         else:
             rows[column.path] = record
             try:
-                if _set(document, column, values.read(cell, column.field)):
+                if _set(document, column, _value(name, cell, column, values)):
                     switched_off.append(column.path)
             except UnfitValueError as error:
                 findings.fault(place, str(error), column.path)
@@ -81,7 +101,20 @@ def read_settings(records: Records, values: Values) -> Document:
 
 
 def _setting(cell: Cell) -> Column | None:
-    return _BY_KEY.get(key_of(text_of(cell)))
+    """A unit may follow the name in brackets."""
+    return _BY_KEY.get(key_of(re.sub(r"[(\[].*", "", text_of(cell))))
+
+
+def _is_setting(cell: Cell) -> bool:
+    return bool(_setting(cell)) or is_mapping(text_of(cell))
+
+
+def _value(name: Cell, cell: Cell, column: Column, values: Values) -> object:
+    value = values.read(cell, column.field)
+    if isinstance(value, float) and not isinstance(cell, Percent) and "%" not in text_of(cell):
+        scale = heading_of(text_of(name)).scale
+        return value if scale == 1 else scaled(value, scale)
+    return value
 
 
 def _set(document: Document, column: Column, value: object) -> bool:

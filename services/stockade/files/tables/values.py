@@ -5,20 +5,17 @@ from dataclasses import dataclass
 from stockade.files.faults import quoted
 from stockade.files.scalars import UnfitValueError
 from stockade.files.schema import Field
-from stockade.files.tables.cells import Cell, Spoilt, key_of, text_of
+from stockade.files.tables.cells import TRUTHS, Cell, Spoilt, key_of, text_of
 from stockade.files.tables.decimals import NumberReader
 from stockade.files.tables.findings import Findings
-from stockade.files.tables.numbers import tidy
+from stockade.files.tables.layout import COORDINATES
+from stockade.files.tables.numbers import parse_degrees, tidy
 from stockade.files.tables.references import Ids
 
 # These words leave a field out on purpose, which an empty cell may not mean.
 DEFAULT = "default"
 UNLIMITED = "unlimited"
 
-# Spreadsheets export truth values in the language of their menus.
-_TRUE = "true yes y x on 1 wahr ja vrai oui verdadero sí si sim vero verdadeiro waar prawda истина"
-_FALSE = "false no n off 0 falsch nein faux non falso não onwaar nee fałsz ложь"
-_TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
 _NODE_FIELDS = ("tail", "head", "source", "sink", "sources", "sinks", "site")
 _LIMITS = ("capacity", "max_count", "cost_cap", "budget")
 
@@ -45,8 +42,17 @@ class Values:
             return None
         if field.kind not in (float, int):
             return _truth(text_of(cell))
+        if field.name in COORDINATES and (degrees := parse_degrees(text_of(cell))) is not None:
+            return degrees
         limit = field.name in _LIMITS and (field.optional or field.repeated)
-        return None if limit and word in (UNLIMITED, "no limit") else self.numbers.read(cell)
+        if limit and word in (UNLIMITED, "no limit"):
+            return None
+        return self.number(cell, field)
+
+    def number(self, cell: Cell, field: Field) -> float:
+        # For these "none" and 0 are the same, as they are not for a capacity.
+        plain_amount = not field.optional and field.name not in ("capacity", "unit_cost")
+        return self.numbers.read(cell, dash_is_zero=plain_amount)
 
     def _text(self, text: str, field: Field) -> str | list[str]:
         if field.name in ("id", "name", "recipe", "scenario"):
@@ -65,6 +71,6 @@ def _truth(text: str) -> bool:
     if text == "{}":
         return True
     word = text if text[:1] in "-.,+" else key_of(text.removesuffix(".0"))
-    if word not in _TRUTHS:
+    if word not in TRUTHS:
         raise UnfitValueError(f"must be yes or no, not {quoted(text)}")
-    return _TRUTHS[word]
+    return TRUTHS[word]

@@ -90,6 +90,8 @@ arcs:
   fixed_cost: When the setting design is on, an arc that has one is a candidate.
   group: *group
   two_way: Write yes to add the way back, as a second asset.
+  one_way: In place of two_way. Write no to add the way back.
+  direction: In place of two_way. Write forward, backward or both.
 commodities:
   id: One of several flows that share the network's capacity.
   source: The node where it starts.
