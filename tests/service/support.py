@@ -24,7 +24,7 @@ SERVICE = pytest.mark.xdist_group("service")
 SMALL = scattered_problem(12, 6, attacks=2)
 # Enumeration does the same work however good the bounds become: about a second's here.
 STEADY = Request(
-    problem=scattered_problem(30, 9, attacks=2), options=Options(method=Method.ENUMERATE)
+    problem=scattered_problem(30, 8, attacks=2), options=Options(method=Method.ENUMERATE)
 )
 # Hours of work, with a first plan within moments.
 ENDLESS = scattered_problem(120, 60, capacity_ratio=1.5, attacks=12, budget=8000)

@@ -107,9 +107,19 @@ def test_a_result_that_the_store_never_takes_fails_its_job(tenants):
         tenants.ann.wait(job.id)
 
 
-@pytest.mark.parametrize("encoding", ["LATIN1", "SQL_ASCII"])
-def test_a_database_that_is_not_utf_8_is_refused(postgres, encoding):
-    database = Database(postgres.new_database("-E", encoding, "-T", "template0", "--locale=C"))
-    with pytest.raises(StockadeError, match=f"its encoding is {encoding}.*createdb -E UTF8"):
+def test_a_database_that_is_not_utf_8_is_refused(postgres):
+    database = Database(postgres.new_database("-E", "SQL_ASCII", "-T", "template0", "--locale=C"))
+    with pytest.raises(StockadeError, match=r"its encoding is SQL_ASCII.*createdb -E UTF8"):
         database.migrate()
     database.close()
+
+
+def test_a_coordinator_that_waited_for_such_a_database_ends(empty, postgres):
+    server = f"postgresql://stockade@127.0.0.1:{postgres.port}"
+    empty.store = f"{server}/late"
+    coordinator = empty.add_coordinator()
+    wait_for(lambda: coordinator.get("/readyz")[0] == 503, "it to wait for its store")
+    latin = "CREATE DATABASE late ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0"
+    execute(f"{server}/postgres", latin)
+    assert coordinator.popen.wait(30) == 1
+    assert "error: cannot use the store: its encoding is LATIN1" in coordinator.log.read_text()

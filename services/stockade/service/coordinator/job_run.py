@@ -1,6 +1,7 @@
 """One leased job: a thread that follows its search, and writes down how it ends."""
 
 import contextlib
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -156,19 +157,22 @@ class JobRun:
         return relay, means.stop_seconds + _STOP_SECONDS_PER_MIB * len(parts[Part.PROBLEM]) / MIB
 
     def _follow(self, relay: Relay, grace: float) -> Found:
-        ended = f"its search went on for {grace:.0f} s after %s, and was ended by force"
+        limit_at = math.inf
         while True:
             if (stop := self.stop) is Stop.LEASE_LOST:
                 raise StockadeError(stop)
-            if stop:
-                relay.process.end_within(grace, StockadeError(ended % "it was told to stop"))
+            if stop or time.monotonic() > limit_at:
+                event = "it was told to stop" if stop else "its time limit"
+                reason = (
+                    f"its search went on for {grace:.0f} s after {event}, and was ended by force"
+                )
+                relay.process.end_within(grace, StockadeError(reason))
             match relay.receive(stop.value if stop else None):
                 case Began(resumed_at, limit):
                     takeovers = self.lease.takeovers
                     self._log.info("job started", takeovers=takeovers, resumed_at=resumed_at)
                     if limit is not None:
-                        late = StockadeError(ended % "its time limit")
-                        relay.process.end_within(max(limit - resumed_at, 0) + grace, late)
+                        limit_at = time.monotonic() + limit - resumed_at
                 case Progressed(progress):
                     self._progress = progress
                 case Saved(checkpoint) if len(checkpoint) <= self._leases.most_bytes:

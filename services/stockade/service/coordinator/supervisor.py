@@ -55,17 +55,19 @@ class Supervisor:
     def drain(self, seconds: float) -> None:
         """Let running jobs finish for this long, then hand the rest back to the store."""
         self._claiming = False
-        self._wait_for_runs(seconds)
-        for run in self._runs:
-            run.stop = run.stop or Stop.DRAINING
-        self._wait_for_runs(_HAND_BACK_SECONDS)
+        self._wait_for_runs(seconds, None)
+        self._wait_for_runs(_HAND_BACK_SECONDS, Stop.DRAINING)
         self._alive = False
         self.wake()
         self._thread.join(1)
+        # A claim may have been under way.
+        self._wait_for_runs(1, Stop.DRAINING)
 
-    def _wait_for_runs(self, seconds: float) -> None:
+    def _wait_for_runs(self, seconds: float, stop: Stop | None) -> None:
         deadline = time.monotonic() + seconds
         while any(not run.ended for run in self._runs) and time.monotonic() < deadline:
+            for run in self._runs:
+                run.stop = run.stop or stop
             time.sleep(0.02)
 
     def _main(self) -> None:

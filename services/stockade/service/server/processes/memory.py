@@ -1,4 +1,4 @@
-"""How much memory there is, and how much a process holds. Only Linux tells and enforces these."""
+"""How much memory there is, and what a process holds. Only Linux tells and enforces these."""
 
 import mmap
 import sys
@@ -44,6 +44,12 @@ def held_bytes(pid: int) -> int:
     """What is resident, without the files that processes share."""
     pages = _words(Path(f"/proc/{pid}/statm"))
     return (int(pages[1]) - int(pages[2])) * mmap.PAGESIZE if pages else 0
+
+
+def starved_seconds(pid: int) -> float:
+    """How long it has been ready to run while others had the processors."""
+    figures = _words(Path(f"/proc/{pid}/schedstat"))
+    return int(figures[1]) / 1e9 if figures else 0.0
 
 
 def cap_this_process(more_bytes: int) -> None:

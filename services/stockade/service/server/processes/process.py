@@ -1,7 +1,6 @@
 """A server's end of one job's process."""
 
 import contextlib
-import math
 import signal
 import threading
 import time
@@ -10,7 +9,7 @@ from typing import Any
 from stockade.service.server.limits import LimitError
 from stockade.service.server.processes.child import OUT_OF_MEMORY, Call, Raised, Returned
 from stockade.service.server.processes.forking import Started
-from stockade.service.server.processes.memory import MIB, held_bytes
+from stockade.service.server.processes.memory import MIB, held_bytes, starved_seconds
 
 
 class ProcessDiedError(LimitError):
@@ -26,7 +25,7 @@ class Process:
         self._closed = False
         self._code: int | None = None
         self._verdict: Exception | None = None
-        self._deadline: tuple[float, Exception | None] = (math.inf, None)
+        self._deadline: tuple[float, Exception] | None = None
         # Whose work it does.
         self.caller = ""
         self.busy = False
@@ -66,21 +65,23 @@ class Process:
         except (EOFError, OSError):
             raise self._cause_of_death() from None
         if isinstance(message, Returned | Raised):
-            self.busy, self._deadline = False, (math.inf, None)
+            self.busy, self._deadline = False, None
             self.measure()
         if isinstance(message, Raised):
             raise message.error
         return message
 
     def end_within(self, seconds: float, verdict: Exception) -> None:
-        """Have it killed if the call goes on for longer. An earlier deadline stands."""
-        if (deadline := time.monotonic() + seconds) < self._deadline[0]:
-            self._deadline = deadline, verdict
+        """Have it killed if the call goes on for longer. The first deadline stands."""
+        self._deadline = self._deadline or (self._clock() + seconds, verdict)
 
     def enforce_deadline(self) -> None:
-        deadline, verdict = self._deadline
-        if verdict and time.monotonic() > deadline:
-            self.kill(verdict)
+        if (deadline := self._deadline) and self._clock() > deadline[0]:
+            self.kill(deadline[1])
+
+    def _clock(self) -> float:
+        """It stands still while other jobs keep this one from running."""
+        return time.monotonic() - starved_seconds(self._started.pid)
 
     def kill(self, verdict: Exception) -> None:
         """`receive` then raises the verdict."""
@@ -111,7 +112,7 @@ class Process:
                 f"Make the problem smaller, or raise the {self._role}'s --max-job-mib"
             )
         code = self._code or 0
-        how = signal.strsignal(-code) if code < 0 else f"exit code {self._code}"
+        how = signal.strsignal(-code) if code < 0 else f"exit code {code or 'unknown'}"
         return ProcessDiedError(
             f"its process on a {self._role} died ({how}), perhaps for lack of memory"
         )
