@@ -61,6 +61,7 @@ class Model:
         self._check_stop = check_stop
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.columns = self.rows = 0
+        self.unwatched_seconds = _UNWATCHED_SECONDS
         self.set(output_flag=False, presolve="off")
 
     def set(self, **options: bool | float | str) -> None:
@@ -156,7 +157,7 @@ class Model:
         highs = self._highs
         self._check_stop()
         # The limit counts all earlier runs of the object.
-        highs.setOptionValue("time_limit", highs.getRunTime() + _UNWATCHED_SECONDS)
+        highs.setOptionValue("time_limit", highs.getRunTime() + self.unwatched_seconds)
         status = self._run()
         if status != _STATUS.kTimeLimit:
             return status

@@ -30,6 +30,14 @@ _FAINT = 2.0**-8
 _MOST_DESCENTS = 6
 
 
+def is_wide(prices: Floats, demands: Floats, total: float) -> bool:
+    """Whether these are too far apart for a solver's tolerances."""
+    return bool(
+        prices.max(initial=0.0) > _NARROW_PRICES * prices[prices > 0].min(initial=np.inf)
+        or total > _NARROW_QUANTITIES * demands[demands > 0].min(initial=np.inf)
+    )
+
+
 @dataclass(frozen=True)
 class Window:
     money: float
@@ -72,10 +80,7 @@ class WarmLp:
         self.model, self._total = Model(check_stop), total
         prices = prices[np.isfinite(prices)]
         self._range = ordinary(prices), float(prices.max(initial=0.0))
-        self.wide = bool(
-            self._range[1] > _NARROW_PRICES * prices[prices > 0].min(initial=np.inf)
-            or total > _NARROW_QUANTITIES * demands[demands > 0].min(initial=np.inf)
-        )
+        self.wide = is_wide(prices, demands, total)
         if self.wide:
             self.model.set(primal_feasibility_tolerance=1e-10)
             self._home = Window.putting(self._range[0], _ORDINARY)

@@ -25,8 +25,8 @@ class PlanSpace:
         """`idle` items change nothing, and are left out."""
         protection = problem.protection or Protection(budget=0.0)
         self.modes, self._most_listed = modes, tuning.listed_plans
-        self._stated_budget = np.inf if protection.budget is None else protection.budget
-        self.budget = padded(self._stated_budget)
+        self.stated_budget = np.inf if protection.budget is None else protection.budget
+        self.budget = padded(self.stated_budget)
         self.max_count = modes.size if protection.max_count is None else protection.max_count
         self.open_count = problem.design.open_count if problem.design else None
         self.opens: Flags = modes.opened & modes.candidate[modes.element]
@@ -65,7 +65,7 @@ class PlanSpace:
         modes, rows = self.modes, []
         if self.budget < np.inf:
             # Shares would spend the tolerance too.
-            budget = self._stated_budget if modes.continuous else self.budget
+            budget = self.stated_budget if modes.continuous else self.budget
             rows.append(Row(BARRIER, -budget, modes.spend))
         if modes.has_level.any():
             rows.append(Row(BARRIER, -self.max_count, modes.has_level.astype(float)))
@@ -110,7 +110,7 @@ class PlanSpace:
         on_levels = fsum(modes.level_cost * bases)
         on_units = fsum((modes.spend - modes.level_cost) * weights)
         if on_units and on_levels + on_units > self.budget:
-            weights[modes.secured] *= max(0.0, self._stated_budget - on_levels) / on_units
+            weights[modes.secured] *= max(0.0, self.stated_budget - on_levels) / on_units
         return self._with_bases_reduced(weights)
 
     def _with_bases_reduced(self, weights: Floats) -> Choice:

@@ -14,6 +14,8 @@ from stockade.solver.attacks.covering_bound import CoveringBound
 from stockade.solver.attacks.interdiction import Interdiction
 from stockade.solver.core.arrays import Floats, Integers
 from stockade.solver.core.elements import Elements
+from stockade.solver.core.extensive import ExtensiveForm, Offer
+from stockade.solver.core.highs import StopCheck
 from stockade.solver.core.modes import Modes, Units
 from stockade.solver.core.structure import Structure
 from stockade.solver.core.subproblem import Solution, Subproblem, WorkerContext
@@ -75,6 +77,12 @@ class System(ABC):
     def attack_bound(self, interdiction: Interdiction) -> AttackBound:
         """The strongest that holds for this plan and adversary."""
         return CoveringBound(interdiction)
+
+    def extensive_form(
+        self, offer: Offer, weights: Sequence[float], check_stop: StopCheck
+    ) -> ExtensiveForm | None:
+        """Where cuts alone would be slow to find what to secure. The weights are the parts'."""
+        return None
 
     def warnings(self) -> Iterable[str]:
         """Defaults that were assumed."""

@@ -28,6 +28,9 @@ class Pricing(Protocol):
     def separate(self, plan: Choice) -> None:
         """Prices a blend, or a plan beyond the limits, for its rows alone."""
 
+    def secure(self, plan: Choice, by_key: bool) -> Choice | None:
+        """The same plan with the best amounts secured, if that can be found, and their rows."""
+
     def recover(self, plan: Choice) -> None:
         """Adds the rows of a plan that another worker has priced."""
 

@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from stockade.solver.batches.messages import Choice, PlanSubtree
-from stockade.solver.core.arrays import Flags, Floats, floats, totals
+from stockade.solver.core.arrays import Flags, Floats, Integers, floats, totals
 from stockade.solver.core.highs import StopCheck
 from stockade.solver.core.precision import ROUNDING
 from stockade.solver.core.ranking import beyond
@@ -32,6 +32,8 @@ _STALLS_BEFORE_OPTIMUM, _STALLS_BEFORE_BRANCHING = 2, 5
 # A round of cuts stalls if it closes less than this share of the gap, at the root and below.
 _ROOT_GAIN, _NODE_GAIN = 0.01, 0.25
 _KEY_STEP = 1e-5
+# Cuts from the best amounts to secure may fall short of their objective by this share.
+_CLOSED = 1e-7
 _WHOLE, _NEARLY_WHOLE = 1e-6, 1e-2
 _RESCALE_AT, _MISSES, _ALIKE = 16, 8, 50
 
@@ -157,7 +159,7 @@ class BranchAndCut(Tree):
         if shares.size and not self._space.modes.continuous:
             allowed &= relaxed.bound + relaxed.regret < goal.loose
             pricing.settle(goal.loose)
-        node = replace(node, bound=bound, barred=np.flatnonzero(self._root & ~allowed))
+        node = replace(node, bound=bound, barred=self._barred(allowed))
         if at_root and self._blends and shares.size and self._doubts(shares).any():
             return [self._tighten(node, before, shares, pricing)]
         return self._branch(node, allowed, shares, pricing)
@@ -227,8 +229,11 @@ class BranchAndCut(Tree):
         mode = self._pseudocosts.best(shares, doubts)
         return self._split_on(node, allowed, mode, float(shares[mode]))
 
+    def _barred(self, allowed: Flags) -> Integers:
+        return np.flatnonzero(self._root & ~allowed)
+
     def _child(self, node: PlanSubtree, allowed: Flags) -> PlanSubtree:
-        barred, stalls = np.flatnonzero(self._root & ~allowed), _STALLS_BEFORE_BRANCHING + 1
+        barred, stalls = self._barred(allowed), _STALLS_BEFORE_BRANCHING + 1
         return replace(node, barred=barred, centre=floats(), stalls=stalls)
 
     def _split_on(
@@ -247,6 +252,12 @@ class BranchAndCut(Tree):
     ) -> list[PlanSubtree]:
         """The relaxation's optimum is a plan."""
         space, plan = self._space, self._space.rounded(shares)
+        if (secured := pricing.secure(plan, by_key=node.least_key is not None)) is not None:
+            if space.allows(secured) and not pricing.has_seen(secured):
+                pricing.look(secured, node.bound)
+                return [node]
+            if node.least_key is not None or beyond(node.bound, _CLOSED) >= pricing.goal.strict:
+                return self._split_blindly(node, allowed, shares, pricing)
         unseen = space.allows(plan) and not pricing.has_seen(plan)
         if pricing.has_seen(plan) and self._recovers_rows(plan, pricing):
             return [node]
@@ -259,7 +270,7 @@ class BranchAndCut(Tree):
         value, slopes = self._value(plan, pricing)
         if unseen and value < pricing.goal.target(space.key(plan)):
             pricing.look(plan, max(value, node.bound))
-            return [replace(node, barred=np.flatnonzero(self._root & ~allowed))]
+            return [replace(node, barred=self._barred(allowed))]
         pricing.settle(value if unseen else inf)
         if value > was:
             return [node]

@@ -19,6 +19,7 @@ from stockade.solver.plans.evaluators.base import Hints
 from stockade.solver.plans.records import Goal, Record
 from stockade.solver.plans.spec import Search
 from stockade.solver.plans.tree.base import Tree
+from stockade.solver.plans.tree.securing import Securing
 
 # A subtree that is still in one piece stays with its warm LP for this many time slices.
 _SLICES_IF_WHOLE = 4
@@ -37,6 +38,7 @@ class Explorer:
             search.evaluator, tree, search.case.modes, search.case.tuning.pooled_cuts
         )
         self._records: dict[Choice, Record] = {}
+        self._securing = Securing(search)
         self._marks: set[int] = set()
         self._recalled: tuple[Choice | None, Known] = None, {}
         self._step, self._standings = PlanStep(), search.standings()
@@ -118,6 +120,7 @@ class Explorer:
         )
 
     def _enter(self, record: Record) -> None:
+        self._securing.note(record)
         self._standings.update(record, self._search.space.key(record.plan))
 
     # What the tree asks for.
@@ -170,6 +173,13 @@ class Explorer:
             until = time.monotonic() + seconds
             learn = partial(self._bounds.learn, plan=record.plan)
             self._search.evaluator.prove(record, ceiling, learn, lambda: time.monotonic() > until)
+
+    def secure(self, plan: Choice, by_key: bool) -> Choice | None:
+        if (found := self._securing.best(plan, by_key)) is None:
+            return None
+        for cut in found[1]:
+            self._bounds.learn([cut], found[0])
+        return found[0]
 
     def recover(self, plan: Choice) -> None:
         self._price(record := Record(plan), inf, deep=False)

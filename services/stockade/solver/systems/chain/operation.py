@@ -23,7 +23,7 @@ from stockade.solver.core.subproblem import Cache, Subproblem, WorkerContext
 from stockade.solver.core.warm_lp import Optimum, WarmLp
 from stockade.solver.systems.chain.layout import Layout
 from stockade.solver.systems.chain.schedule import Schedule
-from stockade.solver.systems.chain.supplies import allowances, limit_rates, opening_stock
+from stockade.solver.systems.chain.supplies import allowances, ends_of, limit_rates, opening_stock
 from stockade.solver.systems.chain.survival import Survival
 
 _MOST_MODELS, _COMMON_ENDS = 4, 2
@@ -44,8 +44,7 @@ class Operation(Subproblem):
         plan = state.capacity.tobytes(), state.built.tobytes()
         if known := self._cache.get(key := (*plan, state.outage.tobytes())):
             return known
-        layout, until = self._layout, state.outage[:, 1]
-        ends = np.append(np.unique(until[(until > 0) & (until < layout.horizon)]), layout.horizon)
+        layout, ends = self._layout, ends_of(self._layout, state)
         if plan != self._plan:
             self._whole.solve(replace(state, outage=0 * state.outage), ends[-1:])
             self._plan, self._start = plan, self._whole.start()
@@ -90,6 +89,8 @@ class _Pieces:
         demands, total = layout.rate * layout.horizon, float(layout.need.max()) or 1.0
         self._lp = lp = WarmLp(context.check_stop, prices, demands, total)
         lp.model.set(simplex_dual_edge_weight_strategy=1)
+        # Going on under a callback costs so degenerate an LP much of its progress.
+        lp.model.unwatched_seconds = 0.5
         height, balance, limits = len(nodes) + layout.limits.rows, layout.balance, layout.limits
         lp.add_rows(count * height)
         lost = len(layout.unit_cost) + np.arange(len(layout.rate))

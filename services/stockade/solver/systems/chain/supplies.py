@@ -23,6 +23,12 @@ def limit_rates(layout: Layout, state: Units) -> tuple[Floats, Floats, Floats]:
     return during, after, until * ~fixed
 
 
+def ends_of(layout: Layout, state: Units) -> Floats:
+    """Of the pieces into which recoveries cut the horizon."""
+    until = state.outage[:, 1]
+    return np.append(np.unique(until[(until > 0) & (until < layout.horizon)]), layout.horizon)
+
+
 def allowances(rate: tuple[Floats, Floats, Floats], ends: Floats) -> Floats:
     """By piece of time and row: the work that fits."""
     (during, after, until), lengths = rate, np.diff(ends, prepend=0.0)[:, None]

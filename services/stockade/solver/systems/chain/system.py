@@ -1,6 +1,6 @@
 """A chain as a system: its elements, and its description."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,13 +13,17 @@ from stockade.model.result import Link, Measure, Place, PlaceKind
 from stockade.model.threat import capacity_losses, largest_demand_factor
 from stockade.solver.core.arrays import Floats, floats
 from stockade.solver.core.elements import Elements, Risks, given
+from stockade.solver.core.extensive import ExtensiveForm, Offer
+from stockade.solver.core.highs import StopCheck
 from stockade.solver.core.precision import ordinary
 from stockade.solver.core.structure import Structure
 from stockade.solver.core.subproblem import Subproblem, WorkerContext
+from stockade.solver.core.warm_lp import is_wide
 from stockade.solver.core.words import figure
 from stockade.solver.systems.base import Description, System
 from stockade.solver.systems.chain.layout import Layout
 from stockade.solver.systems.chain.operation import Operation
+from stockade.solver.systems.chain.stocking import Stocking
 
 
 class ChainSystem(System):
@@ -99,6 +103,15 @@ class ChainSystem(System):
 
     def subproblem(self, normal: bool, tangents: int, context: WorkerContext) -> Subproblem:
         return Operation(self._layout, context)
+
+    def extensive_form(
+        self, offer: Offer, weights: Sequence[float], check_stop: StopCheck
+    ) -> ExtensiveForm | None:
+        layout = self._layout
+        prices = np.append(layout.unit_cost, layout.lost_sale_cost)
+        if is_wide(prices, layout.rate * layout.horizon, float(layout.need.max())):
+            return None
+        return Stocking(layout, offer, weights, check_stop)
 
     def description(self) -> Description:
         chain, horizon = self._chain, self._layout.horizon
