@@ -9,9 +9,11 @@ from stockade.solver.batches.disruptions import pack
 from stockade.solver.batches.messages import Batch, PriceStep, Step
 from stockade.solver.core.tuning import Tuning
 from stockade.solver.workers import embedded
+from stockade.solver.workers.batch_queue import BatchQueue
 
 PROBLEM = scattered_problem(60, 30)
 QUICK = Batch(steps=(Step(price=PriceStep(disruptions=pack([(0,)]))),))
+BRIEF = Batch(steps=QUICK.steps * 50)
 ENDLESS = Batch(
     steps=(Step(price=PriceStep(disruptions=pack(list(combinations(range(30), 4))))),) * 999
 )
@@ -62,7 +64,19 @@ def test_abandoned_batches_free_the_processes(pool):
 
 def test_work_goes_on_when_every_process_is_killed(pool):
     expected = answer_to(pool, QUICK)
-    assert len(processes()) == 2
-    for process in processes():
-        process.kill()
-    assert [answer_to(pool, QUICK) for _ in range(4)] == pytest.approx([expected] * 4)
+    (process,) = processes()
+    process.kill()
+    # The thread is kept busy, so that the dead process is handed a batch too.
+    tickets, costs = {pool.submit(BRIEF), *(pool.submit(QUICK) for _ in range(4))}, {}
+    while costs.keys() < tickets:
+        costs.update((ticket, answer.steps[0].upper[0]) for ticket, answer in pool.collect(0.1))
+    assert list(costs.values()) == pytest.approx([expected] * 5)
+    assert pool.slots == 1
+
+
+def test_the_worker_that_was_busy_last_is_next():
+    queue = BatchQueue()
+    warm, cold = queue.ask(warm=True), queue.ask(warm=False)
+    for entry in "abc":
+        queue.put(entry)
+    assert (warm.get(), cold.get(), queue.ask(warm=True).get()) == ("a", "b", "c")

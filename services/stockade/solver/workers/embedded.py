@@ -1,4 +1,4 @@
-"""Runs a request on this machine: on one thread at first, and on processes if it takes long."""
+"""Runs a request on this machine: on one thread, which processes join if it takes long."""
 
 import os
 import threading
@@ -16,6 +16,7 @@ from stockade.solver.batches.messages import Answer, Batch
 from stockade.solver.core.tuning import Tuning
 from stockade.solver.questions.run import run
 from stockade.solver.systems.base import System
+from stockade.solver.workers.batch_queue import BatchQueue
 from stockade.solver.workers.process import ProcessLostError, WorkerProcess, attempt
 from stockade.solver.workers.runner import Runner
 
@@ -43,7 +44,7 @@ class EmbeddedExecutor:
         self._runner = Runner(tuning)
         self._pool_in = tuning.seconds_before_processes if workers > 1 else float("inf")
         self._running_since = float("inf")
-        self._batches: SimpleQueue[tuple[int, int, Batch] | None] = SimpleQueue()
+        self._batches: BatchQueue[tuple[int, int, Batch]] = BatchQueue()
         self._answers: SimpleQueue[tuple[int, int, Answer | Exception]] = SimpleQueue()
         self._tickets, self._generation = count(), 0
         self._processes: list[WorkerProcess] = []
@@ -58,8 +59,8 @@ class EmbeddedExecutor:
 
     @property
     def slots(self) -> int:
-        """One batch waits behind each running one, so that no process idles."""
-        return 2 * len(self._ready) or 1
+        """One batch waits behind each running one, so that no worker idles."""
+        return 2 * (1 + len(self._ready)) if self._ready else 1
 
     def submit(self, batch: Batch) -> int:
         ticket = next(self._tickets)
@@ -88,8 +89,7 @@ class EmbeddedExecutor:
         self._generation += 1
         for process in self._processes:
             process.close()
-        for _ in range(2 * len(self._threads)):
-            self._batches.put(None)
+        self._batches.close()
         for thread in self._threads:
             thread.join()
 
@@ -101,35 +101,40 @@ class EmbeddedExecutor:
         self._pool_in = float("inf")
         # Where no process can be started, the thread goes on alone.
         with suppress(OSError):
-            for _ in range(self._workers):
+            for _ in range(self._workers - 1):
                 self._processes.append(WorkerProcess())
                 self._start(self._serve_through, self._processes[-1])
 
     def _serve_here(self, runner: Runner) -> None:
-        while entry := self._batches.get():
-            generation, ticket, batch = entry
-            if self._ready:
-                self._batches.put(entry)
-                return
-            stale = lambda: generation != self._generation  # noqa: B023, E731
+        def answer(generation: int, batch: Batch) -> Answer | Exception:
             self._running_since = began = time.monotonic()
-            answer = attempt(runner, self._problem, batch, stale)
+            found = attempt(runner, self._problem, batch, lambda: generation != self._generation)
             self._running_since, self._busy = float("inf"), self._busy + time.monotonic() - began
-            self._answers.put((generation, ticket, answer))
+            return found
+
+        self._serve(answer)
 
     def _serve_through(self, process: WorkerProcess) -> None:
-        entry = None
         try:
             process.load(self._problem, self._tuning)
             self._ready.append(process)
-            while entry := self._batches.get():
-                generation, ticket, batch = entry
-                if generation == self._generation:
-                    self._answers.put((generation, ticket, process.run(generation, batch)))
+            self._serve(process.run)
         except ProcessLostError:
-            if entry:
+            with suppress(ValueError):
                 self._ready.remove(process)
-                self._batches.put(entry)
-                self._serve_here(Runner(self._tuning))
         finally:
             process.release()
+
+    def _serve(self, answer: Callable[[int, Batch], Answer | Exception]) -> None:
+        turn = self._batches.ask(warm=False)
+        while entry := turn.get():
+            generation, ticket, batch = entry
+            try:
+                found = answer(generation, batch) if generation == self._generation else None
+            except ProcessLostError:
+                self._batches.put(entry)
+                raise
+            # Before the answer is out, so that what follows from it finds this worker free.
+            turn = self._batches.ask(warm=True)
+            if found is not None:
+                self._answers.put((generation, ticket, found))

@@ -48,9 +48,15 @@ class Explorer:
     def answer(self, step: PlanStep, seconds: float) -> StepAnswer:
         self._begin(step)
         began, stack = time.monotonic(), list(reversed(step.subtrees))
+        best, patience = (
+            self._standings.goal.plan,
+            _SLICES_IF_WHOLE * self._case.tuning.slice_seconds,
+        )
         while self._work(stack):
             self._case.session.check_stop()
-            if time.monotonic() - began >= seconds * (_SLICES_IF_WHOLE if len(stack) == 1 else 1):
+            # There is nothing to share until it has split, or a better plan is found.
+            stays = seconds and len(stack) == 1 and self._standings.goal.plan == best
+            if time.monotonic() - began >= (max(seconds, patience) if stays else seconds):
                 break
         cuts = latest(self._bounds.remembered, _RETURNED_CUT_ENTRIES)
         return StepAnswer(plans=self._found(stack), cuts=cuts)
