@@ -25,8 +25,12 @@ def main() -> None:
     args = parser.parse_args()
     bounds, termination = Bounds(time.monotonic() + args.time_limit), "TERMINATION_OPTIMAL"
     problem = json.loads(args.problem.read_text())
+    rows: list[Document] = []
     try:
-        import_module(f"scripts.baselines.{method_for(problem)}").solve(problem, bounds)
+        if "chain" in problem:
+            rows += import_module("scripts.baselines.stress").exposures(problem, bounds)
+        else:
+            import_module(f"scripts.baselines.{method_for(problem)}").solve(problem, bounds)
     except TimeoutError:
         termination = "TERMINATION_LIMIT"
     sign = -1 if "max_flow" in problem.get("network", {}) else 1
@@ -35,7 +39,7 @@ def main() -> None:
     gap = (upper - lower) / (max(abs(upper), abs(lower)) or 1) if known else math.inf
     figures = {"objective": sign * upper, "bound": sign * lower, "gap": gap}
     texts = {name: x if math.isfinite(x) else json.dumps(x) for name, x in figures.items()}
-    print(json.dumps({"termination": termination, **texts}))
+    print(json.dumps({"termination": termination, **texts, "stress": rows}))
 
 
 if __name__ == "__main__":

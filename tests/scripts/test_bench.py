@@ -1,12 +1,14 @@
 import pytest
 
+from scripts.bench.chains import confirm_rows
 from scripts.bench.designs import attacked, failing, location, medians, under_scenarios
 from scripts.bench.enumeration import attacks_in_tree
 from scripts.bench.measuring import Bench, confirm
 from scripts.bench.networks import city, echelons, grid, roads
 from scripts.bench.problems import KNOWN_OPTIMA, bench_problem, table_10_problem
 from scripts.bench.scale import large
-from stockade import Result, Termination, solve
+from stockade import Problem, Result, Termination, solve
+from stockade.examples.chains import synthetic_chain
 from stockade.examples.scattered import scattered_problem
 from stockade.model.validation import validate_problem
 from tests.oracle.exhaustive import Oracle
@@ -60,3 +62,11 @@ def test_a_baseline_proves_the_same_optimum(problem):
     result = Bench(time_limit=60).run_module(problem, ["scripts.baselines"]).result
     assert result.termination == Termination.OPTIMAL
     assert result.objective == pytest.approx(solve(problem).objective, rel=2e-6)
+
+
+def test_the_stress_baseline_gives_the_same_rows():
+    problem, bench = Problem(chain=synthetic_chain(2, seed=1)), Bench(time_limit=60)
+    ours = bench.run(problem, verb="stress")
+    theirs = bench.run_module(problem, ["scripts.baselines"])
+    assert len(theirs.result.stress) == len(ours.result.stress) > 10
+    confirm_rows(ours, theirs)

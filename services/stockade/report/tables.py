@@ -17,6 +17,8 @@ _COST_PARTS: dict[str, Callable[[Outcome], float]] = {
     "Recovery": lambda outcome: outcome.recovery_cost,
 }
 
+_STOCKS_PER_ROW = 4
+
 
 @dataclass(frozen=True)
 class Table:
@@ -75,10 +77,11 @@ def plan_table(result: Result) -> Table:
             id,
             "open" if id in opened else "",
             protected[id].level if id in protected else "",
-            number(protected[id].cost) if id in protected else "",
-            "; ".join(secured.get(id, ())),
+            number(protected[id].cost) if id in protected and not line else "",
+            "; ".join(secured.get(id, ())[line : line + _STOCKS_PER_ROW]),
         )
         for id in dict.fromkeys((*plan.open, *protected, *secured))
+        for line in range(0, len(secured.get(id, ())) or 1, _STOCKS_PER_ROW)
     ]
     header = (
         "Asset",
