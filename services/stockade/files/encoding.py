@@ -54,7 +54,7 @@ def _table(messages: Sequence[object], field: Field) -> Table | None:
             continue
         if absent or inner.repeated or inner.is_message:
             return None
-        columns[name] = _plain(values, inner, defaults=True)
+        columns[name] = values if inner.kind is str else _plain(values, inner, defaults=True)
     return Table(columns)
 
 

@@ -14,8 +14,6 @@ from stockade.files.schema import camel_case
 from stockade.model.errors import FieldPath
 
 _SEPARATORS = re.compile(r"[\s,:]*")
-# What JSON never escapes.
-_PLAIN_TEXT = re.compile(r"[ !#-\[\]-~]*")
 _WIDEST_LINE = 100
 
 
@@ -127,7 +125,7 @@ def _table_text(table: Table, indent: str, flat: Callable[[object, str], str]) -
     strands: list[Iterable[str]] = []
     before = f",\n{indent}  {{"
     for key, cells in table.columns.items():
-        is_plain = isinstance(cells[0], str) and _PLAIN_TEXT.fullmatch("".join(cells))
+        is_plain = isinstance(cells[0], str) and _is_plain("".join(cells))
         quote = '"' if is_plain else ""
         strands.append([f'{before}"{key}": {quote}'] * len(cells))
         strands.append(cells if is_plain else flat(cells, "\0")[1:-1].split("\0"))
@@ -137,6 +135,11 @@ def _table_text(table: Table, indent: str, flat: Callable[[object, str], str]) -
         pieces[number :: len(strands) + 1] = strand
     pieces[0] = "[" + pieces[0][1:]
     return "".join([*pieces, f"\n{indent}]"])
+
+
+def _is_plain(text: str) -> bool:
+    """Whether JSON escapes none of it."""
+    return text.isascii() and text.isprintable() and '"' not in text and "\\" not in text
 
 
 def _is_table(value: object) -> bool:

@@ -31,6 +31,9 @@ class Columns(Sequence[_Entity]):
     def __reduce__(self) -> tuple[Any, ...]:
         return Columns, (self._kind, self._columns)
 
+    def states(self, field: str) -> bool:
+        return field in self._columns
+
     def column(self, field: str) -> list[Any]:
         if field in self._columns:
             return list(self._columns[field])
@@ -84,3 +87,10 @@ def column(entities: Iterable[object], field: str) -> list[Any]:
     if isinstance(entities, Columns):
         return entities.column(field)
     return list(map(attrgetter(field), entities))
+
+
+def stated(entities: Iterable[object], field: str) -> list[Any]:
+    """The values that a field has: perhaps only its default, once."""
+    if isinstance(entities, Columns) and not entities.states(field):
+        return [getattr(entities[0], field)]
+    return column(entities, field)

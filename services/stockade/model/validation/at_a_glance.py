@@ -5,7 +5,7 @@ from itertools import chain
 from types import NoneType
 
 from stockade.model.assets import ids_of
-from stockade.model.columns import as_held, column
+from stockade.model.columns import as_held, column, stated
 from stockade.model.network import Network
 from stockade.model.validation.scope import LARGEST_NUMBER, plainly_in_range
 
@@ -32,7 +32,8 @@ def arcs_are_sound(network: Network, nodes: set[str], taken: set[str]) -> bool:
     arcs = as_held(network, "arcs")
     ends = column(arcs, "tail") + column(arcs, "head")
     return (
-        _are_text(ends + column(arcs, "id"))
+        _are_text(ends)
+        and _are_text(stated(arcs, "id"))
         and nodes.issuperset(ends)
         and _are_numbers(arcs, "unit_cost", "capacity", "delay", "attack_cost", *_SHARES)
         and not (
@@ -51,7 +52,7 @@ def _are_text(values: list[str]) -> bool:
 
 def _are_numbers(entities: Sequence[object], *fields: str) -> bool:
     for field in fields:
-        values = column(entities, field)
+        values = stated(entities, field)
         if not (types := set(map(type, values))) <= {float, int, NoneType}:
             return False
         given = [] if types == {NoneType} else list(filter(None, values))

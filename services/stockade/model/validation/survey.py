@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from stockade.model.assets import assets_of
-from stockade.model.columns import as_held, column
+from stockade.model.columns import as_held, stated
 from stockade.model.errors import FieldPath
 from stockade.model.network import MaxFlow, Network
 from stockade.model.problem import Objective, Problem, Protection
@@ -169,7 +169,7 @@ def _attack(attack: Attack, problem: Problem) -> Findings:
 def _may_price_hits(problem: Problem) -> bool:
     """A quick look, which spares going through a large graph."""
     lists = (as_held(problem.network, each) for each in ("nodes", "arcs") if problem.network)
-    return not problem.network or any(set(column(e, "attack_cost")) - {None, 1} for e in lists)
+    return not problem.network or any(set(stated(e, "attack_cost")) - {None, 1} for e in lists)
 
 
 def _objective(objective: Objective) -> Findings:

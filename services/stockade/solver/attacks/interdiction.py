@@ -40,8 +40,7 @@ class Interdiction:
             self.intact = modes.blend(self.table, self.weights, ())
             self.hit = modes.blend(self.table, self.weights, tuple(range(modes.size)))
         else:
-            self.intact = self.table.take(self.plan_modes)
-            self.hit = self.table.take(self.plan_modes + modes.count)
+            self.intact, self.hit = modes.both_states(self.table, plan.items)
         # By strike.
         self.costs, self.budget = modes.attack_cost, padded(adversary.budget)
         self.is_target = modes.groups.open_to_strikes(modes.exposed(self.weights))

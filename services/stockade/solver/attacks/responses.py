@@ -32,9 +32,8 @@ class Responses(Rows):
             self._intact, self._hit = interdiction.intact, interdiction.hit
             self._safe = np.flatnonzero(~modes.exposed(interdiction.weights))
         else:
-            chosen = modes.of_plan(items)
-            self._intact, self._hit = table.take(chosen), table.take(chosen + modes.count)
-            self._safe = np.flatnonzero(~modes.target[chosen])
+            self._intact, self._hit = modes.both_states(table, items)
+            self._safe = np.flatnonzero(~modes.target[modes.of_plan(items)])
 
     @classmethod
     def of(cls, interdiction: Interdiction) -> "Responses":

@@ -219,6 +219,25 @@ class Modes:
         rows[list(self.groups.struck(hits))] += self.count
         return rows
 
+    def both_states(self, table: Units, items: tuple[int, ...]) -> tuple[Units, Units]:
+        """The plan with nothing hit, and with everything. What its items leave as it is, is not
+        copied, since a plan takes few of what may be a million elements."""
+        chosen = integers(items)
+        elements = self.element[chosen]
+
+        def state(first: int) -> Units:
+            columns = []
+            for values in vars(table).values():
+                column = values[first : first + self.size]
+                if not np.array_equal(column[elements], values[first + chosen]):
+                    column = column.copy()
+                    column[elements] = values[first + chosen]
+                column.flags.writeable = False
+                columns.append(column)
+            return Units(*columns)
+
+        return state(0), state(self.count)
+
     def table(self, loss: float, backup: bool = True) -> Units:
         """Every mode intact, then every mode after a hit of this loss."""
         backup = backup or not (

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from stockade.model.assets import id_of
-from stockade.model.columns import as_held, column
+from stockade.model.columns import as_held, column, stated
 from stockade.model.network import Arc, Network
 from stockade.model.outcome import Flow, Load
 from stockade.solver.core.arrays import Floats, Integers, integers
@@ -57,7 +57,7 @@ class Graph:
         """With the default where a link leaves the field out, or its kind has none."""
         return np.concatenate(
             [
-                given(column(entities, field), default)
+                np.broadcast_to(given(stated(entities, field), default), len(entities))
                 if entities and hasattr(entities[0], field)
                 else np.full(len(entities), default)
                 for entities in (self.arcs, self.split_nodes)
