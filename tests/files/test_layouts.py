@@ -25,7 +25,11 @@ ENDS = {"sources": ("a",), "sinks": ("c",)}
         {"customers": "Area,id,demand\nN,x,1200\nN,y,30.5\nTotal N,,1230.5\nS,z,7"},
         {"costs": "From,To,Cost\nA,x,1\nA,y,3\nA,z,5\nA Total,,9\nB,x,2\nB,y,4\nB,z,6\nB,Total,12"},
         {"costs": "customer,A,B,Total\nx,1,2,3\ny,3,4,7\nz,5,6,11\nAverage,3,4,7"},
+        {"costs": "Customer,Plant,\n,A,B\nx,1,2\ny,3,4\nz,5,6"},
+        {"costs": "customer,Cost from A ($/t),B ($/t)\nx,1,2\ny,3,4\nz,5,6"},
+        {"customers": SUPPLY["customers"] + "All stores,1237.5\n\nSource: our own books,"},
         {"costs": TABLEAU},
+        {"costs": TABLEAU.replace("\nB", "\n\nB"), "facilities": None},
         {
             "costs": "To \\ From,A,B,Requirement\nx,1,2,1200\ny,3,4,30.5\nz,5,6,7\n"
             "Total supply,1500,80,"
@@ -56,6 +60,25 @@ def test_a_customer_with_costs_is_no_total(tmp_path, name):
         costs=SUPPLY["costs"].replace("z", name),
     )
     assert problem(tmp_path).supply.customers[2].id == name
+
+
+def test_a_level_or_a_located_site_is_no_total(tmp_path):
+    folder(
+        tmp_path,
+        facilities="id,capacity,lat,lon\nA,5,50.1,8.7\nTotal Energies,5,48.1,11.6",
+        customers="id,demand,lat,lon\nx,1,52.5,13.4",
+        levels="id,cost\nFence,1\nWall,2\nTotal cover,3",
+        costs=None,
+        settings="supply.cost_per_km,1",
+    )
+    read = problem(tmp_path)
+    assert (len(read.supply.facilities), len(read.protection.levels)) == (2, 3)
+
+
+def test_a_total_that_does_not_add_up(tmp_path):
+    folder(tmp_path, customers=SUPPLY["customers"] + "Total demand,2000")
+    assert len(problem(tmp_path).supply.customers) == 3
+    assert "is a row missing?" in warnings(tmp_path)
 
 
 def test_ids_that_sound_like_titles(tmp_path):
@@ -166,7 +189,10 @@ def test_spellings_that_are_meant_apart(tmp_path):
         ("Two way", "Y", ""),
         ("Direction", "both", "one-way"),
         ("dir_flag", "0", "1"),
-        ("DIR", "B", "FT"),
+        ("DIR", "B", "F"),
+        ("oneway", "F", "T"),
+        ("Both ways?", "✓", ""),
+        ("Type", "two-way", "one-way"),
     ],
 )
 def test_directions(tmp_path, title, both, forward):

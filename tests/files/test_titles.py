@@ -125,6 +125,7 @@ def test_scales(tmp_path, title, cell, field, value):
         "Customer,Demand,\n,1,2",
         "Customer,Demand (t),\n,Week 1,Week 2",
         ",Demand,\nMarket,Jan,Feb",
+        "Customer,Demand\n,Q1,Q2",
         ",2027,2028\nMarket,Demand,Demand",
     ],
 )
@@ -168,6 +169,10 @@ def test_arcs_by_other_names(tmp_path, name):
     sheets = {name: "source,target\na,b\nb,c", "nodes": "id,capacity\na,1\nb,2\nc,3"}
     network = problem(folder(tmp_path, sheets), **ENDS).network
     assert (len(network.arcs), network.nodes[2].capacity) == (2, 3)
+
+
+def test_the_only_table_beside_a_goal_lists_arcs(tmp_path):
+    assert problem(folder(tmp_path, {"Sheet1": "from,to,cost\na,c,4"}), **ENDS).network.arcs
 
 
 def test_distances_do_not_replace_a_price_per_kilometre(tmp_path):
@@ -224,9 +229,10 @@ def test_doubt_about_a_field_that_has_no_effect_refuses_nothing(tmp_path):
     [
         (titled("facilities", "id,Floor area"), "So every site is unlimited"),
         ({"facilities": "id,capacity,Supply\nA,1,2\nB,3,4"}, 'So only "capacity" is counted'),
-        ({"facilities": "id,capacity,Active\nA,1,yes\nB,3,no"}, "So every row counts"),
+        ({"facilities": "id,capacity,Active\nA,1,yes\nB,3,no"}, "every row counts"),
         ({"costs": f"From,To,Distance,Cost\n{RATES}"}, 'So only "Cost" is counted'),
         ({"costs": "customer,A,B,C\nx,1,2,3\ny,3,4,5\nz,5,6,7"}, "(C): is not the id of a"),
+        ({"settings": None, "Parameters": "Name,Value\nBudget,1"}, "so nothing is set"),
         ({"customers": "In thousands\n" + SUPPLY["customers"]}, "names a scale"),
         (titled("customers", "id,Demand (000)"), '"capacity" none'),
         (

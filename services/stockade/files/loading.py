@@ -140,7 +140,7 @@ def complete(draft: Draft, options: ReadOptions) -> Reading:
         problem = with_both_ways(problem, draft, options)
         violations = validate_problem(problem)
     reading = Reading(problem, (), (), draft.place_of)
-    assumed = () if violations else reading.placed([*draft.warnings, *planar_locations(problem)])
+    assumed = reading.placed([*draft.warnings, *(() if violations else planar_locations(problem))])
     return replace(
         reading,
         problem=replace(problem, warnings=(*problem.warnings, *map(str, assumed))),
@@ -167,10 +167,11 @@ def _refused_doubts(
 
 
 def _without_echoes(violations: list[Violation]) -> list[Violation]:
-    """One missing id, or one way of saving formulas, is named where it first shows."""
+    """One missing id, setting or way of saving formulas is named where it first shows."""
     firsts: dict[object, list[Violation]] = {}
     for at, found in enumerate(violations):
         shared = found.message.startswith(("there is no ", "holds a formula"))
+        shared |= "`supply.periods` is" in found.message
         firsts.setdefault(found.message if shared else at, []).append(found)
     return [
         replace(first, message=first.message + and_more(1 + len(echoes)))

@@ -30,17 +30,18 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "\uff1d", "\uff0b", "\uf
 
 _UNSEEN = dict.fromkeys(map(ord, "\0\u200b\u200e\u200f\ufeff")) | {0xA0: " ", 0x202F: " "}
 _SUM = r"(grand|sub|overall)?[ -]?(totals?|totale|totaal|summe|suma|somme|gesamt)|zwischensumme"
-_ALL = r"all( (facilities|sites|plants|depots|warehouses|customers|markets|regions))?"
+_ALL = r"all( \w+s)?|overall|combined( \w+)?"
 _TOTAL = re.compile(
-    rf"({_SUM}|sum)([ :(-].*)?|\w.*[ (-](sub-?)?total[:)]?|{_ALL}:?|gesamtsumme", re.IGNORECASE
+    rf"({_SUM}|sum)([ :(-].*)?|\w.*[ (-](sub-?)?total[:)]?|({_ALL}):?|gesamtsumme", re.IGNORECASE
 )
 _MEAN = re.compile(r"(average|avg\.?|mean)( (cost|rate|demand|capacity))?:?", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"\*+ ?\w+ \w|(?:Notes?|Sources?): ")
 _SAMPLE = 200
 
 # Spreadsheets export truth values in the language of their menus.
 _TRUE = "true yes y x on 1 wahr ja vrai oui verdadero sí si sim vero verdadeiro waar prawda истина"
 _FALSE = "false no n off 0 falsch nein faux non falso não onwaar nee fałsz ложь"
-TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
+TRUTHS = dict.fromkeys((*_TRUE.split(), "✓", "✔"), True) | dict.fromkeys(_FALSE.split(), False)
 
 
 def is_blank(cell: Cell) -> bool:
@@ -55,6 +56,10 @@ def is_total(cell: Cell) -> bool:
 
 def is_mean(cell: Cell) -> bool:
     return isinstance(cell, str) and _MEAN.fullmatch(cell.strip()) is not None
+
+
+def is_footnote(cell: Cell) -> bool:
+    return isinstance(cell, str) and _FOOTNOTE.match(cell) is not None
 
 
 def is_number(cell: Cell) -> bool:
@@ -95,7 +100,7 @@ def text_of(cell: Cell) -> str:
 def cell_for(text: str) -> str:
     """A cell that `text_of` turns back into this text, and that no reader skips."""
     plain = text.isprintable() and text_of(text) == text
-    skipped = is_total(text) or is_mean(text) or text.startswith("# ")
+    skipped = is_total(text) or is_mean(text) or is_footnote(text) or text.startswith("# ")
     return text if plain and not skipped else json.dumps(text)
 
 

@@ -8,6 +8,7 @@ from stockade.files.draft import Doubt
 from stockade.files.faults import quoted
 from stockade.files.schema import nearest
 from stockade.files.tables.cells import holds_numbers, is_blank, text_of
+from stockade.files.tables.directions import states_directions
 from stockade.files.tables.findings import Findings
 from stockade.files.tables.headings import heading_of
 from stockade.files.tables.layout import DIRECTIONS, Tier
@@ -87,6 +88,8 @@ class _Columns:
             heading, (name, tier) = heading_of(title), _SERIES[self._layout.sheet]
             if heading.period and not heading.forms[2]:
                 meaning = Meaning(tier, 0, name, heading.period, heading.scale)
+        if not meaning and "direction" in self._layout.columns and states_directions(cells):
+            meaning = Meaning(Tier.STAND_IN, 0, "direction")
         if not meaning or meaning.tier is Tier.EXACT:
             return meaning
         if self._is_empty(column):

@@ -1,7 +1,9 @@
 """Which way each row of arcs runs, from a column such as two_way, oneway or dir_flag."""
 
+from collections.abc import Sequence
+
 from stockade.files.faults import and_more, quoted
-from stockade.files.tables.cells import TRUTHS, is_blank, key_of, text_of
+from stockade.files.tables.cells import TRUTHS, Cell, is_blank, key_of, text_of
 from stockade.files.tables.findings import Findings
 from stockade.files.tables.layout import DIRECTIONS
 from stockade.files.tables.mapping import IGNORE
@@ -17,6 +19,7 @@ _WORDS = {
     }.items()
     for word in words.split()
 }
+_TELLING = {"oneway", "twoway", "1way", "2way", "bidirectional", "bothways"}
 _MEANINGS = {
     "two_way": {word: _BOTH if truth else _FORWARD for word, truth in TRUTHS.items()},
     # OpenStreetMap's "reversible" roads run both ways in turn.
@@ -24,6 +27,12 @@ _MEANINGS = {
     | {"reversible": _BOTH, "alternating": _BOTH},
     "direction": {"1": _FORWARD, "0": _BOTH, "2": _BOTH},
 }
+
+
+def states_directions(cells: Sequence[Cell]) -> bool:
+    """Whether a column says "one-way" and "two-way", whatever its title."""
+    words = {key_of(text_of(cell)) for cell in cells[:200]} - {""}
+    return bool(words & _TELLING) and words <= _WORDS.keys()
 
 
 def read_directions(records: Records, findings: Findings) -> None:
@@ -45,6 +54,10 @@ def _ways(records: Records, name: str, findings: Findings) -> list[str | None]:
     table, column, cells = records.table, records.column(name), records.cells(name)
     known = _WORDS | _MEANINGS[name]
     words = {cell: text_of(cell).removesuffix(".0") for cell in set(cells) if not is_blank(cell)}
+    # Beside B for both, F and T say from which end. Otherwise they are false and true.
+    by_ends = "B" in map(str.upper, words.values())
+    letters = (_FORWARD, _BACKWARD) if by_ends else (known.get("false"), known.get("true"))
+    known |= {letter: way for letter, way in zip("ft", letters, strict=True) if way}
     meant = {
         cell: known.get(word) or (None if word[:1] in "-.,+" else known.get(key_of(word)))
         for cell, word in words.items()

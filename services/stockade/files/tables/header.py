@@ -119,7 +119,7 @@ class _Reader:
     def with_row_above(self, titles: list[str], above: list[str]) -> list[str] | None:
         """Titles that span several columns. The table's own title starts in its first."""
         first = next(at for at, title in enumerate(titles) if title)
-        above = _padded(above, len(titles))
+        above = _padded(above, len(titles))[: len(titles)]
         if not any(above[first + 1 :]) or not _are_periods(above):
             return None
         joined = self._joined(above, titles)
@@ -127,7 +127,7 @@ class _Reader:
 
     def _joined(self, top: list[str], below: list[str]) -> list[str]:
         titles, span = [], ""
-        for upper, lower in zip(top, _padded(below, len(top)), strict=False):
+        for upper, lower in zip(_padded(top, len(below)), _padded(below, len(top)), strict=True):
             span = upper or span
             if lower in ("", upper):
                 titles.append(upper)

@@ -76,8 +76,12 @@ class Layout:
         return {hint: name for name, words in self._words() for hint in words.hints.split()}
 
     def usual_titles(self, name: str) -> list[str]:
-        keys = [key for key, (_, _, meant) in self.titles.items() if meant == name]
-        return [name, *[key for key in keys[1:] if not key.endswith(("id", "name"))][:2]]
+        """The field's name, and the first two of its other words."""
+        patterns = (
+            each for own, words in self._words() if own == name for each in words.clear.split()
+        )
+        stems = dict.fromkeys(stem for each in patterns for stem in each.split("+")[0].split("|"))
+        return [name, *[stem for stem in stems if stem in self.titles][:2]]
 
     def _words(self) -> Iterator[tuple[str, Words]]:
         own = key_of(self.noun)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from math import isclose
 from typing import NamedTuple
 
@@ -43,26 +44,32 @@ def sheets_in(costs: Sheet) -> dict[str, Sheet]:
     """The facilities and customers of a tableau that has both margins, each cell in its place."""
     for top, edge, bottom, labels in _corners(costs):
         header, footer = costs.rows[top], costs.rows[bottom]
-        down: list[Sequence[Cell]] = [[""] * (edge + 1) for _ in range(bottom)]
-        for row in range(top, bottom):
-            cells, kept = [*costs.rows[row], *[""] * edge], [""] * (edge + 1)
-            down[row] = [
-                *kept[:labels],
-                "id" if row == top else cells[labels],
-                *kept[labels + 2 :],
-                cells[edge],
-            ]
-        across: list[Sequence[Cell]] = [[""] * (bottom + 1) for _ in range(edge)]
-        for column in range(labels, edge):
-            name = "id" if column == labels else header[column]
-            amount = footer[column] if column < len(footer) else ""
-            across[column] = [*[""] * top, name, *[""] * (bottom - top - 1), amount]
+        down = [
+            _only(costs.rows[row], labels, edge, titled=row == top) if row >= top else [""]
+            for row in range(bottom)
+        ]
+        across = [
+            _only([*[""] * top, *column], top, bottom, titled=at == labels)
+            if at >= labels
+            else [""]
+            for at, column in enumerate(zip_longest(*costs.rows[top : bottom + 1], fillvalue=""))
+            if at < edge
+        ]
         first, second = str(margin_of(header[edge])), str(margin_of(footer[labels]))
         return {
             first: replace(costs, name=first, rows=down, merges=()),
             second: replace(costs, name=second, rows=across, merges=(), turned=True),
         }
     return {}
+
+
+def _only(line: Sequence[Cell], name: int, amount: int, *, titled: bool) -> list[Cell]:
+    """A row or column of the tableau with its costs blanked."""
+    kept: list[Cell] = [""] * (amount + 1)
+    for at in (name, amount):
+        kept[at] = line[at] if at < len(line) else ""
+    kept[name] = "id" if titled else kept[name]
+    return kept
 
 
 def _corners(costs: Sheet) -> Iterator[tuple[int, int, int, int]]:

@@ -1,17 +1,20 @@
 """Finds a cost matrix on a sheet: its header, its column of ids, and which way round it lies."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from stockade.files.faults import quoted
-from stockade.files.tables.cells import Cell, is_blank, is_mean, is_total, text_of
+from stockade.files.tables.cells import Cell, is_blank, is_mean, is_number, is_total, text_of
 from stockade.files.tables.corner import party_down
 from stockade.files.tables.findings import Findings
 from stockade.files.tables.headings import heading_of
 from stockade.files.tables.margins import Margin, margin_of
 from stockade.files.tables.references import Ids
 from stockade.files.tables.sheet import TOP_ROWS, Sheet, Table, table_below
+
+_WRAPPING = re.compile(r"^((unit.)?(cost|rate|distance).)?((from|to).)?| ?[(\[].*[)\]]$", re.I)
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ def find_matrix(sheet: Sheet, customers: Ids, sites: Ids, findings: Findings) ->
     """None if the sheet is no matrix."""
     usual, turned = _fit(sheet, sites, customers, findings), _fit(sheet, customers, sites, findings)
     fit = max(usual, turned, key=lambda each: each.matches)
-    if not fit.matches or _lists_pairs(sheet, fit, customers, sites):
+    if not fit.matches or _is_data(sheet, fit, *(sites, customers)[:: 1 if fit is usual else -1]):
         return None
     customers_down = fit is usual
     if usual.matches == turned.matches:
@@ -76,6 +79,9 @@ def _name_columns(matrix: Matrix, across: Ids, findings: Findings) -> None:
     for column, title in titles.items():
         if across.find(title):
             matrix.named[column] = across.resolve(title, table.sheet.place, findings)
+        elif (name := _find(title, across)) and name not in map(across.find, titles.values()):
+            matrix.named[column] = name
+            findings.notice(table.sheet.place, "its titles are read by the ids that they hold")
         else:
             matrix.unread.append(column)
 
@@ -120,21 +126,22 @@ def _by_corner(sheet: Sheet, fit: _Fit, findings: Findings) -> bool:
     return party != "facilities"
 
 
-def _lists_pairs(sheet: Sheet, fit: _Fit, customers: Ids, sites: Ids) -> bool:
-    """Whether what was taken for a header is one of many rows of a customer, a site and a cost."""
-    rows = [row for row in sheet.rows[fit.header_row :][:TOP_ROWS] if not all(map(is_blank, row))]
-    found = [
-        {at for at, cell in enumerate(rows[0]) if ids.find(text_of(cell))}
-        for ids in (customers, sites)
-    ]
-    if not all(found) or len(found[0] | found[1]) > 3 or fit.labels not in found[0] | found[1]:
-        return False
-    ends = [{text_of(row[at]) for row in rows if at < len(row)} for at in found[0] | found[1]]
-    return (
-        len(rows) > 1
-        and all(any(all(map(ids.find, names)) for names in ends) for ids in (customers, sites))
-        and any(len(names) < len(rows) for names in ends)
+def _is_data(sheet: Sheet, fit: _Fit, across: Ids, down: Ids) -> bool:
+    """Whether what was taken for the header is a row like those below it, with an id of its own."""
+    header, *body = (
+        row for row in sheet.rows[fit.header_row :][:TOP_ROWS] if not all(map(is_blank, row))
     )
+    named = [at for at, cell in enumerate(header) if _find(cell, across)]
+    if len(named) > 3 or not body:
+        return False
+    below = [[text_of(row[at]) for row in body if at < len(row)] for at in named]
+    continued = [cells for cells in below if cells and all(map(across.find, cells))]
+    if not all(is_number(cell) for cells in continued for cell in cells):
+        return True
+    # Costs may look like numbered ids, but only a list of pairs repeats those that start its rows.
+    first = [text_of(row[0]) for row in (header, *body)]
+    named_rows = all(map(down.find, first)) or all(map(across.find, first))
+    return bool(continued) and named_rows and len(set(first)) < len(first)
 
 
 def _fit(sheet: Sheet, across: Ids, down: Ids, findings: Findings) -> _Fit:
@@ -144,20 +151,26 @@ def _fit(sheet: Sheet, across: Ids, down: Ids, findings: Findings) -> _Fit:
     if any(mapped.values()):
         across = Ids(across.names, {**across.aliases, **mapped})
     for row, cells in enumerate(sheet.rows[:TOP_ROWS]):
-        if (count := _count(cells, across)) > in_header:
+        if (count := len({_find(cell, across) for cell in set(cells)} - {None})) > in_header:
             header_row, in_header = row, count
         if in_header == len(across.names):
             break
     if not in_header:
         return _Fit(0, 0, 0)
     header, body = sheet.rows[header_row], sheet.rows[header_row + 1 :]
-    free = [column for column, cell in enumerate(header) if not across.find(text_of(cell))]
+    free = [column for column, cell in enumerate(header) if not _find(cell, across)]
     counts = {
         column: _count([row[column] for row in body if column < len(row)], down)
         for column in dict.fromkeys(free[:5] + free[-2:] or [0])
     }
     labels = max(counts, key=counts.__getitem__)
     return _Fit(in_header + counts[labels], header_row, labels)
+
+
+def _find(title: Cell, ids: Ids) -> str | None:
+    """A title may wrap its id, as "Cost from Lyon (€/t)" does."""
+    text = text_of(title)
+    return ids.find(text) or (None if text[:1].isdigit() else ids.find(_WRAPPING.sub("", text)))
 
 
 def _count(cells: Sequence[Cell], ids: Ids) -> int:

@@ -39,7 +39,13 @@ def choose_sheets(
     if settings and settings in stems and "settings" not in chosen:
         chosen["settings"] = settings
     _by_synonym(chosen, stems, places, findings)
-    _account_for_rest(chosen, stems, places, findings)
+    spare = [
+        name for name, stem in stems.items() if name not in chosen.values() and not _is_notes(stem)
+    ]
+    # The ends of a goal show that a workbook's only table, such as Sheet1, lists arcs.
+    if options.sources and len(spare) == 1 and chosen.keys() <= {"settings"}:
+        chosen["arcs"] = spare.pop()
+    _account_for_rest({name: stems[name] for name in spare}, chosen, places, findings)
     return chosen
 
 
@@ -137,16 +143,21 @@ def _called(sheet: str, stems: Mapping[str, str]) -> list[str]:
     ]
 
 
+def _is_notes(stem: str) -> bool:
+    return stem.startswith("#") or stem.lower() in (NOTES, "readme")
+
+
 def _account_for_rest(
-    chosen: dict[str, str], stems: Mapping[str, str], places: Mapping[str, str], findings: Findings
+    stems: Mapping[str, str], chosen: dict[str, str], places: Mapping[str, str], findings: Findings
 ) -> None:
     absent = [sheet for sheet in SHEETS if sheet not in chosen]
     for name, stem in stems.items():
-        if name in chosen.values() or stem.startswith("#") or stem.lower() in (NOTES, "readme"):
-            continue
         if meant := nearest(stem, absent, _MISSPELT):
             fix = f"start its name with #, or give {option('sheet', stem, IGNORE)}"
             findings.ruin(places[name], f"unknown sheet; did you mean {meant}? If not, {fix}")
+        elif "settings" in absent and _called("settings", {name: stem}):
+            message = "is ignored, so nothing is set; name its settings by paths such as "
+            findings.warn(places[name], f"{message}protection.budget")
         else:
             findings.notice(places[name], f"is ignored; the sheets are {', '.join(SHEETS)}")
             findings.accounts.append(SheetAccount(places[name], "ignored", []))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import cache
 
+from stockade.files.faults import quoted
 from stockade.files.tables.cells import is_blank, key_of, text_of
 from stockade.files.tables.directions import read_directions
 from stockade.files.tables.findings import Findings
@@ -71,16 +72,15 @@ def find_costs(
     sheet: Sheet, customers: Ids, sites: Ids, findings: Findings
 ) -> Records | Matrix | None:
     header = find_header(sheet, COST_ROWS, findings.mapping)
-    # A matrix's header may hold a facility that is called Depot.
-    has_ids = sites.names[0] in header.titles or customers.names[0] in header.titles
-    as_rows = header.names >= {"customer", "facility", *["unit_cost"] * has_ids}
+    as_rows = header.names == set(COST_ROWS.required)
     if not as_rows and (matrix := find_matrix(sheet, customers, sites, findings)):
         return matrix
     if len(header.names) < 2:
         findings.ruin(
             sheet.place,
             "is neither a matrix, with facility ids across and customer ids down, nor rows under "
-            "the header customer, facility, unit_cost; map other titles with --column TITLE=FIELD",
+            f"the header customer, facility, unit_cost; use ids such as {quoted(sites.names[0])}, "
+            "or map other titles with --column TITLE=FIELD",
         )
         return None
     if records := find_records(sheet, COST_ROWS, findings):

@@ -42,7 +42,9 @@ def find_settings(sheet: Sheet, findings: Findings) -> Records | None:
 
 
 def holds_settings(sheet: Sheet) -> bool:
-    return any(_is_setting(cell) for cells in sheet.rows[:TOP_ROWS] for cell in cells)
+    """Any sheet may hold the word "name" or "design", so only a path or a mapping shows it."""
+    cells = (cell for cells in sheet.rows[:TOP_ROWS] for cell in cells)
+    return any("." in text_of(cell) and _is_setting(cell) for cell in cells)
 
 
 def read_mapping(sheet: Sheet, findings: Findings) -> None:

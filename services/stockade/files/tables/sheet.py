@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import compress, zip_longest
 
 from stockade.files.faults import and_more, printable, quoted
-from stockade.files.tables.cells import Cell, is_blank, is_number, text_of
+from stockade.files.tables.cells import Cell, is_blank, is_footnote, is_number, text_of
 from stockade.files.tables.findings import Findings
 from stockade.files.tables.mapping import Entry, option
 
@@ -106,6 +106,7 @@ def table_below(
     """
     header = sheet.rows[header_row]
     titles = list(titles or map(text_of, header))
+    header = [*header, *[""] * (len(titles) - len(header))]
     for position, row in enumerate(sheet.rows[:header_row]):
         if _count_filled(row) > 1 and not text_of(row[0]).startswith("#"):
             findings.notice(sheet.at(position), "this lies above the header, and is ignored")
@@ -115,8 +116,11 @@ def table_below(
         row = sheet.rows[position]
         if all(map(is_blank, row)) or _is_comment(row):
             continue
-        if row == header and _count_filled(row) > 1:
+        if row == sheet.rows[header_row] and _count_filled(row) > 1:
             findings.notice(sheet.at(position), "this repeats the header, and is ignored")
+            continue
+        if len(header) > 1 and is_footnote(row[0]) and _count_filled(row) == 1:
+            findings.notice(sheet.at(position), "this is taken for a footnote, and is ignored")
             continue
         if len(row) > len(header) and _count_filled(row[len(header) :]):
             findings.fault(

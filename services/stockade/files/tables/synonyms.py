@@ -132,7 +132,9 @@ FIELDS = {
     "recovery_time": Words("ttr timetorecover timetorecovery", "", "downtime", "recovery"),
     "levels.cost": Words("price protection|hardening|investment+cost", "", "capex", "cost price"),
     "backup_capacity": Words("backup extra|added+capacity", hints="capacity backup"),
-    "failed": Words("failures failedsites failedfacilities disrupted down"),
+    "retained_fraction": Words("retained", hints="retained"),
+    "capacity_loss": Words("loss", "", "severity damage"),
+    "failed": Words("failures disrupted down failed+sites|facilities sites|facilities+down|hit"),
     "setting": Words("field key name parameter path option"),
 }
 # These leave a title's meaning as it is. So does the name of the sheet's own kind of thing.
@@ -156,5 +158,5 @@ SHEETS = {
     "arcs": "edge|link|road|lane|route|segment|connection+|s edgelist network",
     "nodes": "vertices junctions intersections",
     "levels": "protection+|levels|options",
-    "settings": "parameters params options assumptions config",
+    "settings": "parameters params options assumptions",
 }

@@ -13,7 +13,10 @@ from stockade.files.tables.numbers import parse_number
 from stockade.files.tables.records import Records
 
 _SUM = re.compile(r"=\s*(SUM|SUBTOTAL|AVERAGE)\b", re.I)
-_TOTAL_OF = re.compile(r"(?:totals?|sum(?: of)?)\W+(\w.*)", re.I)
+_TOTAL_OF = re.compile(r"(?:totals?|sum(?: of)?|all|combined)\W+(\w.*)", re.I)
+_PLAIN = re.compile(r"(grand )?(total|sum)\w*:?|gesamt", re.I)
+# Here "Total loss" or "All sites" is as likely a name as any.
+_NAMED_FREELY = ("levels", "scenarios", "groups", "rules")
 
 
 def drop_totals(records: Records, mentioned: Callable[[str], bool], findings: Findings) -> None:
@@ -35,9 +38,15 @@ def drop_totals(records: Records, mentioned: Callable[[str], bool], findings: Fi
         named = [at for at in keys if not is_blank(table.columns[at][record])]
         own = [at for at in named if text_of(table.columns[at][record]) != label]
         last = record == len(table.rows) - 1
-        if (own and not (last and label.isalpha())) or _is_a_name(label, records, mentioned):
-            continue
         known = bool(label) and mentioned(label)
+        subject = _TOTAL_OF.fullmatch(label)
+        of_a_field = bool(subject and meaning_of(subject[1], records.layout))
+        # "Total Wine" has costs or a location. A tableau has "Total demand" on two sheets too.
+        located = not is_blank(records.cells("latitude")[record]) if subject else False
+        if (own and not (last and label.isalpha())) or (
+            subject and not of_a_field and (known or located)
+        ):
+            continue
         bare = sum(not is_blank(cells[record]) for cells in table.columns) == 1
         spans = [(before + 1, record), (record + 1, after), (0, record), (0, len(table.rows))]
         # A single row may have the same number by chance.
@@ -46,6 +55,10 @@ def drop_totals(records: Records, mentioned: Callable[[str], bool], findings: Fi
             each.gives(record, spans, mean=is_mean(label)) for each in sums
         ):
             findings.notice(table.at(record), "this is a row of totals, and is ignored")
+            dropped.append(record)
+        elif of_a_field and not known:
+            message = "this is ignored as a row of totals, but is not the sum; is a row missing?"
+            findings.warn(table.at(record), message)
             dropped.append(record)
         elif label:
             message = f"{quoted(label)} is not the sum of the rows above, so it is read as data"
@@ -67,6 +80,9 @@ def _labelled(records: Records) -> dict[int, str]:
     for column, cells in enumerate(table.columns):
         if column not in amounts and (found := set(filter(_is_label, set(cells)))):
             labels |= {at: text_of(cell) for at, cell in enumerate(cells) if cell in found}
+    if records.layout.sheet in _NAMED_FREELY:
+        last = len(table.rows) - 1
+        return {last: labels[last]} if _PLAIN.fullmatch(labels.get(last, "")) else {}
     keys = _keys(records)
     if len(table.rows) > 2 and keys and all(is_blank(table.columns[at][-1]) for at in keys):
         labels.setdefault(len(table.rows) - 1, "")
@@ -75,12 +91,6 @@ def _labelled(records: Records) -> dict[int, str]:
 
 def _is_label(cell: Cell) -> bool:
     return is_total(cell) or is_mean(cell)
-
-
-def _is_a_name(label: str, records: Records, mentioned: Callable[[str], bool]) -> bool:
-    """As "Total Wine" is, if it has costs. A tableau has "Total demand" on two sheets too."""
-    rest = _TOTAL_OF.fullmatch(label)
-    return bool(rest and not meaning_of(rest[1], records.layout) and mentioned(label))
 
 
 class _Sums:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from stockade.files.faults import and_more, quoted
-from stockade.files.tables.cells import holds_numbers, is_blank, key_of, text_of
+from stockade.files.tables.cells import holds_numbers, is_blank, is_total, key_of, text_of
 from stockade.files.tables.findings import Findings
 from stockade.files.tables.records import Records
 from stockade.files.tables.sheet import Table
@@ -16,7 +16,7 @@ _FREE = {"capacity": "every {} is unlimited", "unit_cost": "every {} is free to 
 _ASSUMED = {
     "facilities": _UNLIMITED,
     "sites": _UNLIMITED | {"recovery_time": "a hit lasts the whole horizon"},
-    "customers": {"lost_sale_cost": "a lost sale costs the same everywhere"},
+    "customers": {"lost_sale_cost": "every lost sale costs the same"},
     "nodes": {"capacity": "every node is unlimited", "supply": "no node has a supply"},
     "arcs": _FREE,
     "lanes": _FREE,
@@ -31,14 +31,18 @@ def note_unread(records: Records, columns: Sequence[int], findings: Findings) ->
     layout, table = records.layout, records.table
     absent = _ASSUMED.get(layout.sheet, {}).items()
     assumed = [words.format(layout.noun) for name, words in absent if name not in records.found]
+    if any(len(series) > 1 for series in records.found.values()):
+        sums = [column for column in columns if is_total(table.titles[column])]
+        note_columns(table, sums, "is a column of totals", findings)
+        columns = [column for column in columns if column not in sums]
     keys = {key_of(table.titles[column]) for column in columns}
     if "lanes" in keys and "capacity" in records.found:
         assumed.append("a capacity is that of the whole link, not of one lane")
     if any(map(_SWITCH.fullmatch, keys)):
         assumed.append("every row counts")
-    if not assumed and (read := records.amounts()):
-        titles = [quoted(table.titles[column]) for column in read]
-        assumed.append(f"only {', '.join(titles[:5])}{and_more(len(titles) - 4)} is counted")
+    if titles := [quoted(table.titles[column]) for column in records.amounts()]:
+        named = f"{', '.join(titles[:5])}{and_more(len(titles) - 4)}"
+        assumed.append(f"only {named} {'is' if len(titles) == 1 else 'are'} counted")
     reason = f"is not a column of {layout.sheet}"
     if layout.sheet == "settings":
         note_columns(table, columns, reason, findings)

@@ -70,7 +70,7 @@ class Values:
 def _truth(text: str) -> bool:
     if text == "{}":
         return True
-    word = text if text[:1] in "-.,+" else key_of(text.removesuffix(".0"))
+    word = text if text[:1] in "-.,+✓✔" else key_of(text.removesuffix(".0"))
     if word not in TRUTHS:
         raise UnfitValueError(f"must be yes or no, not {quoted(text)}")
     return TRUTHS[word]
