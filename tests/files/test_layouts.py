@@ -53,10 +53,9 @@ def test_the_same_problem(tmp_path, sheets):
 
 @pytest.mark.parametrize("name", ["Total Wine", "Auto Total", "Average"])
 def test_a_customer_with_costs_is_no_total(tmp_path, name):
-    demand = 2 if name == "Total Wine" else 7
     folder(
         tmp_path,
-        customers=f"id,demand\nx,1\ny,1\n{name},{demand}",
+        customers=f"id,demand\nx,1\ny,1\n{name},2",
         costs=SUPPLY["costs"].replace("z", name),
     )
     assert problem(tmp_path).supply.customers[2].id == name

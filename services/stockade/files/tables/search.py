@@ -25,6 +25,8 @@ from stockade.files.tables.settings import find_settings
 from stockade.files.tables.sheet import Sheet
 from stockade.files.tables.totals import drop_totals
 
+# They list places, and never refer to another sheet's.
+_UNREFERRING = ("facilities", "customers", "backup_sites", "nodes", "sites")
 _SIGNS = {
     "groups": ("members", "attack_cost", "failure_probability"),
     "rules": ("open", "protect"),
@@ -72,7 +74,8 @@ def find_costs(
     sheet: Sheet, customers: Ids, sites: Ids, findings: Findings
 ) -> Records | Matrix | None:
     header = find_header(sheet, COST_ROWS, findings.mapping)
-    as_rows = header.names == set(COST_ROWS.required)
+    # Facilities may be called Depot and Freight.
+    as_rows = header.names == set(COST_ROWS.required) and not set(sites.names) <= {*header.titles}
     if not as_rows and (matrix := find_matrix(sheet, customers, sites, findings)):
         return matrix
     if len(header.names) < 2:
@@ -91,7 +94,8 @@ def find_costs(
 def _tidy(records: Records, sheets: Mapping[str, Sheet], findings: Findings) -> None:
     @cache
     def mentioned(name: str) -> bool:
-        others = (sheet for sheet in sheets.values() if sheet is not records.table.sheet)
+        passed = {records.layout.sheet, *_UNREFERRING}
+        others = (sheet for kind, sheet in sheets.items() if kind not in passed)
         return any(name in row for sheet in others for row in sheet.rows)
 
     drop_totals(records, mentioned, findings)

@@ -14,7 +14,7 @@ from stockade.files.tables.records import Records
 
 _SUM = re.compile(r"=\s*(SUM|SUBTOTAL|AVERAGE)\b", re.I)
 _TOTAL_OF = re.compile(r"(?:totals?|sum(?: of)?|all|combined)\W+(\w.*)", re.I)
-_PLAIN = re.compile(r"(grand )?(total|sum)\w*:?|gesamt", re.I)
+_PLAIN = re.compile(r"(grand|sub|zwischen)?[ -]?(tota|sum|somm|gesamt)\w*:?", re.I)
 # Here "Total loss" or "All sites" is as likely a name as any.
 _NAMED_FREELY = ("levels", "scenarios", "groups", "rules")
 
@@ -22,47 +22,46 @@ _NAMED_FREELY = ("levels", "scenarios", "groups", "rules")
 def drop_totals(records: Records, mentioned: Callable[[str], bool], findings: Findings) -> None:
     """A customer may be called Total, so the row must also add up.
 
-    `mentioned` says whether another sheet holds a name.
+    `mentioned` says whether another sheet refers to a name.
     """
     table, labels = records.table, _labelled(records)
     if not labels or len(table.rows) < 2:
         return
-    keys = _keys(records)
-    amounts = records.amounts()
-    others = [at for at in range(len(table.titles)) if at not in (*keys, *amounts)]
-    sums = [_Sums(table.columns[at], labels) for at in (*amounts, *others)]
+    keys, amounts = _keys(records), records.amounts()
+    sums = [_Sums(cells, labels) for at, cells in enumerate(table.columns) if at not in keys]
     edges = [-1, *labels, len(table.rows)]
     dropped = []
     for before, record, after in zip(edges, labels, edges[2:], strict=False):
-        label = labels[record]
-        named = [at for at in keys if not is_blank(table.columns[at][record])]
-        own = [at for at in named if text_of(table.columns[at][record]) != label]
-        last = record == len(table.rows) - 1
-        known = bool(label) and mentioned(label)
-        subject = _TOTAL_OF.fullmatch(label)
-        of_a_field = bool(subject and meaning_of(subject[1], records.layout))
-        # "Total Wine" has costs or a location. A tableau has "Total demand" on two sheets too.
-        located = not is_blank(records.cells("latitude")[record]) if subject else False
-        if (own and not (last and label.isalpha())) or (
-            subject and not of_a_field and (known or located)
-        ):
+        label, row = labels[record], [text_of(cells[record]) for cells in table.columns]
+        plain, subject = _PLAIN.fullmatch(label), _TOTAL_OF.fullmatch(label)
+        has_own_id = any(row[at] not in ("", label) for at in keys)
+        if has_own_id and not (plain and record == len(table.rows) - 1):
             continue
-        bare = sum(not is_blank(cells[record]) for cells in table.columns) == 1
-        spans = [(before + 1, record), (record + 1, after), (0, record), (0, len(table.rows))]
-        # A single row may have the same number by chance.
-        spans = [span for span in spans if span[1] - span[0] > known]
-        if (label and amounts and bare and not known) or any(
-            each.gives(record, spans, mean=is_mean(label)) for each in sums
-        ):
-            findings.notice(table.at(record), "this is a row of totals, and is ignored")
+        # A tableau has "Total demand" on two sheets, but "Total Wine" has costs or a location.
+        of_a_field = (
+            subject and meaning_of(subject[1], records.layout) and records.layout.sheet != "nodes"
+        )
+        used = bool(label) and (mentioned(label) or not is_blank(records.cells("latitude")[record]))
+        spans = (before + 1, record), (record + 1, after), (0, record), (0, len(table.rows))
+        adds_up = any(each.gives(record, spans, mean=is_mean(label)) for each in sums)
+        is_bare = label and amounts and not used and sum(map(bool, row)) == 1
+        place = table.at(record)
+        if used and not plain and not of_a_field:
+            if adds_up:
+                findings.warn(
+                    place, "looks like a row of totals, but is in use, and is read as data"
+                )
+        elif adds_up or is_bare:
+            findings.notice(place, "this is a row of totals, and is ignored")
             dropped.append(record)
-        elif of_a_field and not known:
-            message = "this is ignored as a row of totals, but is not the sum; is a row missing?"
-            findings.warn(table.at(record), message)
+        elif of_a_field and not used:
+            findings.warn(
+                place, "is ignored as a row of totals, but is not the sum; is a row missing?"
+            )
             dropped.append(record)
         elif label:
             message = f"{quoted(label)} is not the sum of the rows above, so it is read as data"
-            (findings.notice if known else findings.warn)(table.at(record), message)
+            (findings.notice if used else findings.warn)(place, message)
     table.drop(dropped)
 
 
