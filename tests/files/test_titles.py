@@ -289,6 +289,16 @@ def test_the_settings_sheet_maps_them_too(tmp_path, plain, row):
     assert problem(folder(tmp_path, GERMAN, settings=SUPPLY["settings"] + "".join(rows))) == plain
 
 
+@pytest.mark.parametrize(("target", "demand"), [("demand_2", (5, 6)), ("demand", (6,))])
+def test_a_mapped_column_joins_a_series_or_replaces_it(tmp_path, target, demand):
+    folder(tmp_path, customers="id,demand_1,Spalte 3\nx,5,6\ny,7,8\nz,9,9")
+    assert problem(tmp_path, columns=(("Spalte 3", target),)).supply.customers[0].demand == demand
+
+
+def test_a_sheet_that_only_sounds_like_one_is_passed_over(tmp_path, plain):
+    assert problem(folder(tmp_path, Protection="Ask the board about flood walls")) == plain
+
+
 def test_a_matrix_column_is_mapped_to_an_id(tmp_path, plain):
     folder(tmp_path, costs="customer,North,South,A\nx,1,2,0\ny,3,4,0\nz,5,6,0")
     assert problem(tmp_path, columns=(("North", "A"), ("South", "B"), ("A", "ignore"))) == plain

@@ -72,7 +72,9 @@ class _Columns:
                 series = self._layout.columns[meaning.name].field.repeated
                 period = meaning.period or (own.period if series else None)
                 scale = entry.factor or own.scale
-                mapped[column] = Meaning(Tier.MAPPED, 0, meaning.name, period, scale)
+                # As demand_2 it joins a demand_1 that needs no mapping.
+                tier = Tier.EXACT if meaning.period else Tier.MAPPED
+                mapped[column] = Meaning(tier, 0, meaning.name, period, scale)
             else:
                 fields = ", ".join([*self._layout.columns, IGNORE])
                 entry.misfit = f"{self._layout.sheet} has no {quoted(entry.target)}; give {fields}"
@@ -143,7 +145,7 @@ class _Columns:
         plain = [at for at, meaning in best.items() if not meaning.period]
         dated = {at: meaning.period for at, meaning in sorted(best.items()) if meaning.period}
         columns, periods, first = list(dated), list(dated.values()), next(iter(best))
-        if len(best) == 1 and (plain or periods[0].label):
+        if len(best) == 1 and (plain or periods[0].label or best[first].tier is Tier.MAPPED):
             return {0: first}
         order = in_order(periods)
         years = bool(periods) and periods[0].label == "calendar year"

@@ -27,6 +27,8 @@ from stockade.files.tables.totals import drop_totals
 
 # They list places, and never refer to another sheet's.
 _UNREFERRING = ("facilities", "customers", "backup_sites", "nodes", "sites")
+# Columns that show a sheet called Protection or Junctions to be such a table.
+_GUESSED_SIGNS = {"levels": ("cost", "backup_capacity"), "nodes": ("id",)}
 _SIGNS = {
     "groups": ("members", "attack_cost", "failure_probability"),
     "rules": ("open", "protect"),
@@ -127,6 +129,8 @@ def _require(sheets: Mapping[str, Sheet], findings: Findings) -> None:
 def _belongs(name: str, sheets: Mapping[str, Sheet], findings: Findings) -> bool:
     """Workbooks often have a sheet of their own called Changes, Rules or Sites."""
     sheet, signs = sheets[name], _SIGNS.get(name, ())
+    if name in findings.guessed_sheets:
+        signs = _GUESSED_SIGNS.get(name, ())
     if name in CHAIN_SHEETS and not is_chain(sheets):
         findings.notice(sheet.place, "is a sheet of a chain, and is ignored here")
     elif signs and find_header(sheet, LAYOUTS[name], findings.mapping).names.isdisjoint(signs):
