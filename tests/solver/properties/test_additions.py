@@ -143,3 +143,7 @@ def agrees(check, kind, seed):
 def test_the_answer_agrees_with_exhaustive_search(check, kind, batch):
     agreed = [agrees(check, kind, seed) for seed in range(batch * DRAWS, (batch + 1) * DRAWS)]
     assert sum(agreed) >= DRAWS / 2
+
+
+def test_levels_are_proved_beside_a_stock_that_dwarfs_the_budget():
+    assert agrees("solve", "chain", 390)

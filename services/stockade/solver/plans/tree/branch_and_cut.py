@@ -333,6 +333,9 @@ class BranchAndCut(Tree):
         if (free := np.flatnonzero(allowed & self._branchable & (choices > 1))).size:
             return self._split_on(node, allowed, int(free[preference[free].argmax()]), 0.5)
         if modes.continuous:
-            pricing.settle(node.bound)
+            # Beside a dear stock, the LP's tolerance may let levels pass the budget.
+            taken = self._space.items[(allowed & ~modes.secured)[self._space.items]]
+            if self._space.allows(Choice(items=tuple(taken.tolist()))):
+                pricing.settle(node.bound)
             return []
         return self._consider(node, allowed, allowed.astype(float), pricing)
