@@ -30,6 +30,8 @@ _EXAMPLES = (
 )
 # Memory is level if the last quarter of the jobs raises its peak by no more than this.
 _LEVEL = 1.05
+# The same with the jobs' processes, whose number varies, and which take longer to measure.
+_FAMILY_LEVEL, _FAMILY_EVERY = 1.25, 5
 # Fewer jobs than this only warm the processes up.
 _WARM_UP = 100
 
@@ -104,6 +106,7 @@ class Soak:
         spared = {"coordinator": cluster.coordinators[0], "worker": cluster.workers[0]}
         self._processes = {name: psutil.Process(one.popen.pid) for name, one in spared.items()}
         self.megabytes: dict[str, list[float]] = {name: [] for name in spared}
+        self.family_megabytes: dict[str, list[float]] = {name: [] for name in spared}
 
     def ask(self, number: int, request: Request, expected: Result) -> bool:
         if self._out_of_time():
@@ -117,7 +120,9 @@ class Soak:
             print(f"job {number}: {error}", file=sys.stderr)
             return False
         for name, process in self._processes.items():
-            self.megabytes[name].append(_megabytes(process))
+            self.megabytes[name].append(process.memory_info().rss / 1e6)
+            if not number % _FAMILY_EVERY:
+                self.family_megabytes[name].append(_family_megabytes(process))
         if not (right := agrees(found, expected)):
             fault = f"{found.objective}, not {expected.objective}. {found.reason}"
             print(f"job {number}: {fault}", file=sys.stderr)
@@ -127,7 +132,7 @@ class Soak:
         return "out of time" if time.monotonic() > self._deadline else None
 
 
-def _megabytes(server: psutil.Process) -> float:
+def _family_megabytes(server: psutil.Process) -> float:
     """With its jobs' processes, and what they share counted once."""
     total = 0
     for process in (server, *server.children(recursive=True)):
@@ -137,11 +142,11 @@ def _megabytes(server: psutil.Process) -> float:
     return total / 1e6
 
 
-def report_memory(name: str, samples: list[float]) -> bool:
+def report_memory(name: str, samples: list[float], level: float) -> bool:
     size = math.ceil(len(samples) / 4) or 1
     peaks = [max(samples[at * size : (at + 1) * size], default=math.nan) for at in range(4)]
-    print(f"{name}'s peak MB in each quarter of the jobs:", *(f"{peak:.0f}" for peak in peaks))
-    return len(samples) < _WARM_UP or peaks[3] <= _LEVEL * max(peaks[:3])
+    print(f"{name}: peak MB in each quarter of the jobs:", *(f"{peak:.0f}" for peak in peaks))
+    return peaks[3] <= level * max(peaks[:3])
 
 
 def main() -> int:
@@ -180,8 +185,11 @@ def main() -> int:
     print(f"{right} of {args.jobs} answers right in {seconds:.0f} s")
     print(f"{len(takeovers)} jobs stored, {sum(takeovers)} takeovers")
     print("kills:", ", ".join(f"{name} {count}" for name, count in sorted(chaos.kills.items())))
-    level = [report_memory(name, samples) for name, samples in soak.megabytes.items()]
-    return int(not (right == len(takeovers) == args.jobs and all(level)))
+    level = [report_memory(name, samples, _LEVEL) for name, samples in soak.megabytes.items()]
+    for name, samples in soak.family_megabytes.items():
+        level.append(report_memory(f"{name} with its processes", samples, _FAMILY_LEVEL))
+    leaks = args.jobs >= _WARM_UP and not all(level)
+    return int(leaks or not right == len(takeovers) == args.jobs)
 
 
 if __name__ == "__main__":
