@@ -4,7 +4,6 @@ Both ends are the same program, and nothing else can reach the pipe, so pickles 
 """
 
 import copyreg
-import gc
 import os
 import pickle
 import pkgutil
@@ -17,7 +16,7 @@ from typing import Any, NamedTuple, NoReturn
 from google.protobuf.message import DecodeError
 
 from stockade.model.errors import InvalidInputError
-from stockade.service.server.processes.memory import cap_this_process
+from stockade.service.server.processes.memory import cap_this_process, give_back
 
 OUT_OF_MEMORY = 12
 
@@ -51,8 +50,7 @@ def serve(connection: Connection, cap: int) -> NoReturn:
         cap_this_process(cap)
         while True:
             _answer(connection)
-            # A search leaves few objects in cycles, so Python sees no hurry, but they hold arrays.
-            gc.collect()
+            give_back()
     except MemoryError:
         # There may be no room left for a message.
         code = OUT_OF_MEMORY

@@ -1,5 +1,7 @@
 """How much memory there is, and what a process holds. Only Linux tells and enforces these."""
 
+import ctypes
+import gc
 import mmap
 import sys
 from dataclasses import dataclass
@@ -50,6 +52,14 @@ def starved_seconds(pid: int) -> float:
     """How long it has been ready to run while others had the processors."""
     figures = _words(Path(f"/proc/{pid}/schedstat"))
     return int(figures[1]) / 1e9 if figures else 0.0
+
+
+def give_back() -> None:
+    """Return to the system what this process no longer uses."""
+    # A search leaves few objects in cycles, so Python sees no hurry, but they hold its arrays.
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def cap_this_process(more_bytes: int) -> None:
