@@ -21,6 +21,7 @@ class Search:
     width: int
     batches: float = float("inf")
     start: float = 0.0
+    thinking: float = THINKING
     worked: float = 0.0
     finish: float | None = None
     backlog: Backlog = field(default_factory=lambda: Backlog("job"))
@@ -39,7 +40,7 @@ def simulate(searches: list[Search], workers: int, until: float) -> None:
             search.worked += search.seconds
             search.batches -= 1
             if search.batches > 0:
-                heapq.heappush(events, (now + THINKING, next(order), search, None))
+                heapq.heappush(events, (now + search.thinking, next(order), search, None))
             else:
                 search.finish = now
         elif search:
@@ -93,6 +94,20 @@ def test_twenty_jobs_get_no_more_than_another_callers_one(workers):
     assert one.worked == pytest.approx(15 * workers, rel=0.05)
     assert min(job.worked for job in many) > 0.8 * max(job.worked for job in many)
     assert one.backlog.worker_seconds == pytest.approx(one.worked)
+
+
+def test_a_caller_whose_search_pauses_between_steps_keeps_its_share():
+    many = [of("ann", seconds=0.5, width=8) for _ in range(20)]
+    one = of("bob", seconds=0.02, width=1, thinking=0.08, batches=100, start=5)
+    simulate([*many, one], workers=1, until=60)
+    assert one.finish - one.start < 2.1 * 100 * (0.02 + 0.08)
+    assert sum(job.worked for job in many) > 48
+
+
+def test_a_caller_pays_for_a_worker_that_was_kept_in_vain():
+    busy, slow = of("ann", seconds=0.01, width=8), of("bob", seconds=0.001, width=1, thinking=0.3)
+    simulate([busy, slow], workers=1, until=30)
+    assert busy.worked > 14
 
 
 def test_a_higher_priority_takes_its_callers_share_and_no_more():

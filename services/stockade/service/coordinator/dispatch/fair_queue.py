@@ -13,6 +13,8 @@ from stockade.v1 import queue_pb2
 # A search sends its next batch moments after an answer. If another job's long batch took the
 # worker in between, a small job would wait that long at each of its hundreds of steps.
 HOLD_SECONDS = 0.03
+# The same against other callers. It is longer, as the time is charged to the caller's share.
+_CALLER_HOLD_SECONDS = 0.25
 _TRIP_SECONDS = 0.001
 _DEMAND_SECONDS = 0.5
 
@@ -64,6 +66,12 @@ class _Share:
     # By priority.
     clocks: dict[int, float] = field(default_factory=dict)
 
+    def pause(self, now: float) -> float:
+        """For how long none of its jobs has had a batch."""
+        if any(one.waiting or one.in_flight for one in self.backlogs):
+            return 0.0
+        return min((now - one.answered_at for one in self.backlogs), default=math.inf)
+
 
 class FairQueue:
     def __init__(self) -> None:
@@ -88,13 +96,15 @@ class FairQueue:
         share = self._shares.get(backlog.caller) or self._shares.setdefault(
             backlog.caller, _Share()
         )
+        # Time spent away earns no credit, and time for which a worker was kept is paid for.
+        if (pause := share.pause(now)) < math.inf:
+            share.used += min(pause, _CALLER_HOLD_SECONDS) / self.weights.get(backlog.caller, 1.0)
+        if pause >= _CALLER_HOLD_SECONDS:
+            share.used = max(share.used, self._clock)
         if not backlog.is_active(now, HOLD_SECONDS):
-            # Time spent away earns no credit.
             backlog.used = max(backlog.used, share.clocks.get(backlog.priority, 0.0))
-            if not any(other.is_active(now, HOLD_SECONDS) for other in share.backlogs):
-                share.used = max(share.used, self._clock)
         elif not (backlog.waiting or backlog.in_flight):
-            self._charge(backlog, now - backlog.answered_at)
+            backlog.used += now - backlog.answered_at
         backlog.waiting.append(pending)
         share.backlogs.add(backlog)
 
@@ -106,26 +116,34 @@ class FairQueue:
 
     def take(self, workers: int, contested: bool, now: float) -> PendingBatch | None:
         """The next batch to publish, if there is room for it."""
-        held, self.holding, backlogs = 0, False, self.backlogs
-        for backlog in sorted(backlogs, key=self._turn):
-            if not backlog.waiting:
-                held += not backlog.in_flight and backlog.is_active(now, HOLD_SECONDS)
-                continue
-            # A spare batch for each worker hides the round trip, where it can delay nobody much.
-            harmless = backlog.typical_seconds < HOLD_SECONDS or not (contested or backlogs[1:])
-            if self.in_flight >= (2 * workers if harmless else workers - held):
-                self.holding = held > 0
-                return None
-            pending, share = backlog.waiting.popleft(), self._shares[backlog.caller]
-            self._clock = max(self._clock, share.used)
-            clock = share.clocks.get(backlog.priority, 0.0)
-            share.clocks[backlog.priority] = max(clock, backlog.used)
-            pending.charged, pending.taken_at = backlog.typical_seconds, now
-            self._charge(backlog, pending.charged)
-            backlog.in_flight += 1
-            self.in_flight += 1
-            return pending
+        held, self.holding, outranked = 0, False, False
+        for share in sorted(self._shares.values(), key=lambda share: share.used):
+            own = 0
+            for backlog in sorted(share.backlogs, key=lambda one: (-one.priority, one.used)):
+                if not backlog.waiting:
+                    own += not backlog.in_flight and backlog.is_active(now, HOLD_SECONDS)
+                    continue
+                # A spare batch for each worker hides the round trip, where it delays nobody much.
+                alone = not contested and len(self._shares) == len(share.backlogs) == 1
+                harmless = alone or (backlog.typical_seconds < HOLD_SECONDS and not outranked)
+                if self.in_flight >= (2 * workers if harmless else workers - held - own):
+                    self.holding = held + own > 0
+                    return None
+                return self._start(share, backlog, now)
+            pause = share.pause(now)
+            held += max(own, 0 < pause < _CALLER_HOLD_SECONDS)
+            outranked |= pause < _CALLER_HOLD_SECONDS
         return None
+
+    def _start(self, share: _Share, backlog: Backlog, now: float) -> PendingBatch:
+        pending = backlog.waiting.popleft()
+        self._clock = max(self._clock, share.used)
+        share.clocks[backlog.priority] = max(share.clocks.get(backlog.priority, 0.0), backlog.used)
+        pending.charged, pending.taken_at = backlog.typical_seconds, now
+        self._charge(backlog, pending.charged)
+        backlog.in_flight += 1
+        self.in_flight += 1
+        return pending
 
     def settle(self, pending: PendingBatch, now: float, seconds: float | None = None) -> None:
         """A batch that was taken has ended, after `seconds` on a worker if that is known."""
@@ -139,9 +157,6 @@ class FairQueue:
             backlog.batches += 1
             # Quick to rise and slow to fall, as one long batch is enough to delay others.
             backlog.typical_seconds = max(seconds, 0.7 * backlog.typical_seconds + 0.3 * seconds)
-
-    def _turn(self, backlog: Backlog) -> tuple[float, str, int, float]:
-        return self._shares[backlog.caller].used, backlog.caller, -backlog.priority, backlog.used
 
     def _charge(self, backlog: Backlog, seconds: float) -> None:
         backlog.used += seconds
