@@ -35,7 +35,7 @@ def _problems(size: str) -> dict[str, Problem]:
         }
     return {
         "Attack": bench_problem("scattered-500x100-r5"),
-        "What to open": attacked(location(90, 44, 1, None), 3),
+        "What to open": attacked(location(100, 54, 1, None), 3),
         "Scenarios": under_scenarios(location(110, 56, 1, 3.5), 130, 1),
     }
 
