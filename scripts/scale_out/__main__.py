@@ -29,7 +29,7 @@ def _problems(size: str) -> dict[str, Problem]:
         return {"What to open": attacked(location(20, 10, 1, None), 1)}
     if size == "long":
         return {
-            "Attack": scattered_problem(400, 80, budget=0, capacity_ratio=1.6, attacks=5, seed=1),
+            "Attack": scattered_problem(200, 40, capacity_ratio=1.6, seed=1),
             "What to open": attacked(location(80, 36, 1, None), 3),
             "Scenarios": under_scenarios(location(100, 50, 1, 3.5), 100, 1),
         }
