@@ -80,7 +80,7 @@ def report_projection(name: str, problem: Problem, overheads: Overheads, sizes: 
     serial = 0.0
     for workers in (1, *sizes):
         result, cluster = simulate(Request(problem=problem), workers, overheads)
-        seconds, work = result.stats.seconds, sum(entry.seconds for entry in cluster.recording)
+        seconds, work = result.stats.seconds, cluster.worked
         serial = serial or seconds
         ratios = f"{serial / seconds:.1f}", f"{serial / seconds / workers:.0%}"
         print_row(

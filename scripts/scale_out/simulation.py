@@ -15,6 +15,8 @@ from stockade.solver.batches.messages import Answer, Batch
 from stockade.solver.questions.run import run
 from stockade.solver.workers.runner import Runner
 
+_MOST_RECORDED = 1000
+
 
 @dataclass(frozen=True)
 class Overheads:
@@ -42,8 +44,9 @@ class SimulatedCluster:
 
     def __init__(self, problem: Problem, workers: int, overheads: Overheads) -> None:
         self.slots, self._problem, self._overheads = workers, problem, overheads
+        # The first batches, since all those of a long search would fill the memory.
         self.recording: list[Recorded] = []
-        self.waited = 0.0
+        self.waited = self.worked = 0.0
         self._workers = [_Worker(Runner()) for _ in range(workers)]
         self._due: dict[int, tuple[float, Answer]] = {}
         self._tickets = itertools.count()
@@ -62,7 +65,9 @@ class SimulatedCluster:
         one_way, ticket = self._overheads.round_trip / 2, next(self._tickets)
         worker.free_at = max(worker.free_at, self.monotonic() + one_way) + seconds
         self._due[ticket] = (worker.free_at + one_way, answer)
-        self.recording.append(Recorded(batch, answer, seconds))
+        self.worked += seconds
+        if ticket < _MOST_RECORDED:
+            self.recording.append(Recorded(batch, answer, seconds))
         return ticket
 
     def collect(self, timeout: float) -> list[tuple[int, Answer]]:

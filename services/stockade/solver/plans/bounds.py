@@ -77,17 +77,18 @@ class Bounds:
             self._master.add(Row(0, sum(row.constant for row in rows), by_mode))
 
     def known(self, plan: Choice) -> Known:
-        best = (each for pool in self._pools.values() if (each := pool.best(plan)))
-        return {row.part: (row.at(plan), hits) for row, hits in best}
+        return self._best(plan)[1]
+
+    def _best(self, plan: Choice) -> tuple[list[Row], Known]:
+        best = [each for pool in self._pools.values() if (each := pool.best(plan))]
+        return [row for row, _ in best], {row.part: (row.at(plan), hits) for row, hits in best}
 
     def consult(self, plan: Choice, bound: float) -> tuple[bool, Known]:
         """Whether the pool raised the master's bound on the plan, and what it knows of it."""
-        best = [each for pool in self._pools.values() if (each := pool.best(plan))]
-        known = {row.part: (row.at(plan), hits) for row, hits in best}
-        value = -inf
+        (best, known), value = self._best(plan), -inf
         if len(best) == len(self._parts):
             value = sum(each for each, _ in known.values()) + total(self._linear, plan)
         raised = value > bound + 1e-9 * abs(value) and not self._master.by_part
         if raised or self._master.by_part:
-            self._add([row for row, _ in best])
+            self._add(best)
         return raised, known
