@@ -62,6 +62,8 @@ class Server:
         # Each hop of a batch waits for the interpreter's lock, by default for up to 5 ms.
         sys.setswitchinterval(0.0005)
         gc.freeze()
+        # A server makes few objects, but one in a cycle can hold a large message.
+        gc.set_threshold(2000, 10, 10)
         await self._publish_health()
         await self.grpc.start()
         if (endpoints.user_tokens or endpoints.worker_tokens) and not (

@@ -134,9 +134,8 @@ class Consumer:
             self._reply(held, queue_pb2.BatchReply(postponed=reason))
         else:
             running = self._start_batch(batch.problem_hash, batch.task, held.stop)
-            running.add_done_callback(
-                lambda _: self._broker.call(partial(self._done, held, running))
-            )
+            # Naming `running` in it would make a cycle, which keeps the batch and its answer.
+            running.add_done_callback(lambda end: self._broker.call(partial(self._done, held, end)))
 
     def _done(self, held: _Held, running: Future[batch_pb2.Answer]) -> None:
         if held is not self._held:
