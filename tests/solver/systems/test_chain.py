@@ -8,10 +8,15 @@ import pytest
 
 import stockade
 from stockade.examples.chains import synthetic_chain
+from stockade.model.request import Options, Request
+from stockade.solver.batches.control import Control
 from stockade.solver.batches.messages import Choice
 from stockade.solver.core.subproblem import WorkerContext
+from stockade.solver.questions.run import run
 from stockade.solver.systems import system_of
 from stockade.solver.workers.models import Models
+from tests.cases import CASES
+from tests.solver.properties.executor import ShuffledExecutor
 from tests.solver.properties.judge import Judge
 from tests.solver.support import solve_tuned
 
@@ -67,3 +72,12 @@ def test_stock_is_placed_as_by_one_lp_over_every_attack(seed):
     assert result.termination is stockade.Termination.OPTIMAL
     assert result.plan.secured
     assert result.objective == pytest.approx(Judge(problem).least_loss, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_least_stock_is_proved_whichever_worker_gets_the_tree(seed):
+    problem = stockade.load(next(case.problem for case in CASES if case.case == "least-stock"))
+    request = Request(problem=problem, options=Options(target=124_140.0))
+    result = run(request, ShuffledExecutor(problem, seed), Control())
+    assert result.termination is stockade.Termination.OPTIMAL
+    assert result.objective == pytest.approx(303.080292)

@@ -252,9 +252,13 @@ class BranchAndCut(Tree):
     ) -> list[PlanSubtree]:
         """The relaxation's optimum is a plan."""
         space, plan = self._space, self._space.rounded(shares)
+        weights = space.modes.weights(plan.items, plan.shares)
+        was = self._relaxation.value(weights)[0]
         if (secured := pricing.secure(plan, by_key=node.least_key is not None)) is not None:
             if space.allows(secured) and not pricing.has_seen(secured):
                 pricing.look(secured, node.bound)
+                return [node]
+            if self._relaxation.value(weights)[0] > beyond(was, 1e-9):
                 return [node]
             if node.least_key is not None or beyond(node.bound, _CLOSED) >= pricing.goal.strict:
                 return self._split_blindly(node, allowed, shares, pricing)
@@ -266,7 +270,6 @@ class BranchAndCut(Tree):
                 return self._split_blindly(node, allowed, shares, pricing)
             pricing.look(plan, node.bound)
             return [node]
-        was = self._relaxation.value(space.modes.weights(plan.items))[0]
         value, slopes = self._value(plan, pricing)
         if unseen and value < pricing.goal.target(space.key(plan)):
             pricing.look(plan, max(value, node.bound))
