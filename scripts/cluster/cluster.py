@@ -33,6 +33,11 @@ class Service(Process):
         addresses = {"STOCKADE_LISTEN": self.address, "STOCKADE_METRICS": self.monitor}
         super().__init__(command, log, env=environment | addresses | settings)
 
+    @property
+    def http(self) -> str:
+        """Where its latest start serves HTTP, once it is ready."""
+        return str(wait_for(lambda: self.events("listening"), "it to listen")[-1]["http"])
+
     def get(self, path: str) -> tuple[int, str]:
         """The HTTP status and text, or 0 while nothing answers."""
         try:

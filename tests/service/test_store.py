@@ -12,14 +12,14 @@ from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from stockade.model.errors import StockadeError
+from stockade.model.errors import InvalidInputError, StockadeError
 from stockade.service.coordinator.store.catalog import Catalog
 from stockade.service.coordinator.store.database import Database
 from stockade.service.coordinator.store.leases import Leases, Status
 from stockade.service.coordinator.store.tables import Part, State, metadata
 from stockade.service.coordinator.submission import vet
-from stockade.service.server.interceptor import StatusError
 from stockade.service.server.limits import LimitError, Limits
+from stockade.service.server.status import StatusError
 from stockade.v1 import planner_pb2, result_pb2
 from tests.service.support import SERVICE, SMALL, message
 
@@ -62,11 +62,12 @@ def test_the_migrations_build_the_declared_schema(database):
         assert compare_metadata(context, metadata) == []
 
 
-def test_a_store_of_the_first_release_keeps_its_jobs(url, monkeypatch):
+@pytest.mark.parametrize("schema", ["0001", "0002"])
+def test_a_store_of_an_earlier_release_keeps_its_jobs(url, schema, monkeypatch):
     with contextlib.closing(Database(url)) as database:
         with monkeypatch.context() as patch:
             upgrade = command.upgrade
-            patch.setattr(command, "upgrade", lambda config, _: upgrade(config, "0001"))
+            patch.setattr(command, "upgrade", lambda config, _: upgrade(config, schema))
             database.migrate()
         with database.write() as connection:
             connection.exec_driver_sql(
@@ -76,6 +77,7 @@ def test_a_store_of_the_first_release_keeps_its_jobs(url, monkeypatch):
         database.migrate()
         assert Catalog(database, 1).get("ann", "a" * 32).job.name == "old"
         assert Leases(database, 60).claim([], 1).priority == 0
+        assert Catalog(database, 2).add("ann", submission(labels={"a": "b"})).labels == {"a": "b"}
 
 
 def test_a_store_from_a_later_version_is_refused(database):
@@ -180,6 +182,39 @@ def test_only_finished_jobs_expire_and_their_payloads_go_too(database, catalog):
     assert (leases.expire(3600), leases.expire(0.001)) == (0, 1)
     with database.read() as connection:
         assert set(connection.scalars(sa.text("SELECT job_id FROM payloads"))) == {waiting}
+
+
+def test_jobs_are_found_by_all_their_labels_and_only_by_their_owner(database, catalog):
+    odd = "'; -- %_ é"
+    both = add(catalog, labels={"team": odd, "run": ""})
+    one = add(catalog, labels={"team": odd})
+    add(catalog, labels={"team": odd.upper(), "Run": ""})
+    add(catalog, "bob", labels={"team": odd, "run": ""})
+
+    def found(**having):
+        return [job.id for job in catalog.page("ann", "ann", 9, None, None, having)[0]]
+
+    assert (found(team=odd), found(team=odd, run=""), found(team="%")) == ([one, both], [both], [])
+    assert catalog.cancel("ann", both).labels == {"team": odd, "run": ""}
+    catalog.delete("ann", both)
+    with database.read() as connection:
+        assert both not in set(connection.scalars(sa.text("SELECT job_id FROM labels")))
+
+
+@pytest.mark.parametrize(
+    ("labels", "words"),
+    [
+        ({"": "a"}, "the key '' must"),
+        ({"a=b": "c"}, "the key 'a=b' must"),
+        ({"k" * 64: ""}, "1 to 63"),
+        ({"a": "b\n"}, "the value of a must"),
+        ({"a": "b" * 257}, "up to 256"),
+        ({f"k{number}": "" for number in range(33)}, "at most 32"),
+    ],
+)
+def test_a_bad_label_is_refused(labels, words):
+    with pytest.raises(InvalidInputError, match=f"labels: .*{words}"):
+        submission(labels=labels)
 
 
 def test_odd_text_stays_text(catalog):

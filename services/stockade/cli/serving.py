@@ -21,8 +21,9 @@ _FORMATS = ("auto", "json", "text")
 _MOST_MESSAGE_MIB = 900
 
 
-def add_arguments(parser: argparse.ArgumentParser, listen: str, metrics: str) -> None:
-    flags = Flags(parser, "addresses")
+def add_arguments(parser: argparse.ArgumentParser, listen: str, metrics: str) -> Flags:
+    """Returns the group of addresses."""
+    flags = addresses = Flags(parser, "addresses")
     flags.value("--listen", "HOST:PORT", "serve gRPC here; port 0 is any free one", listen)
     flags.value("--metrics", "HOST:PORT", "serve /metrics, /healthz and /readyz here", metrics)
     flags.value("--broker", "AMQP_URL", "RabbitMQ", "amqp://127.0.0.1:5672")
@@ -56,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser, listen: str, metrics: str) ->
     flags.value("--drain-seconds", "S", "time to finish work after SIGTERM", 5, type=seconds)
     flags.value("--log-level", "LEVEL", ", ".join(_LEVELS), "info", type=str.lower)
     flags.value("--log-format", "FORMAT", "json, text, or auto: text on a terminal", "auto")
+    return addresses
 
 
 def seconds(text: str) -> float:
@@ -82,10 +84,11 @@ def start_logs(args: argparse.Namespace) -> None:
 
 
 def read_endpoints(args: argparse.Namespace, user_tokens: Path | None = None) -> Endpoints:
-    workers = args.worker_token_file
+    workers, http = args.worker_token_file, getattr(args, "http", None)
     return Endpoints(
         listen=Address.parse(args.listen, "--listen"),
         metrics=Address.parse(args.metrics, "--metrics"),
+        http=Address.parse(http, "--http") if http else None,
         cert=args.tls_cert,
         key=args.tls_key,
         client_ca=args.tls_client_ca,

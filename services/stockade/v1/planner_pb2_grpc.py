@@ -49,6 +49,11 @@ class PlannerStub(object):
                 request_serializer=stockade_dot_v1_dot_planner__pb2.GetJobRequest.SerializeToString,
                 response_deserializer=stockade_dot_v1_dot_planner__pb2.GetJobResponse.FromString,
                 _registered_method=True)
+        self.GetRequest = channel.unary_unary(
+                '/stockade.v1.Planner/GetRequest',
+                request_serializer=stockade_dot_v1_dot_planner__pb2.GetRequestRequest.SerializeToString,
+                response_deserializer=stockade_dot_v1_dot_planner__pb2.GetRequestResponse.FromString,
+                _registered_method=True)
         self.ListJobs = channel.unary_unary(
                 '/stockade.v1.Planner/ListJobs',
                 request_serializer=stockade_dot_v1_dot_planner__pb2.ListJobsRequest.SerializeToString,
@@ -99,6 +104,13 @@ class PlannerServicer(object):
 
     def GetJob(self, request, context):
         """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetRequest(self, request, context):
+        """What the job was asked, with its problem.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -160,6 +172,11 @@ def add_PlannerServicer_to_server(servicer, server):
                     servicer.GetJob,
                     request_deserializer=stockade_dot_v1_dot_planner__pb2.GetJobRequest.FromString,
                     response_serializer=stockade_dot_v1_dot_planner__pb2.GetJobResponse.SerializeToString,
+            ),
+            'GetRequest': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetRequest,
+                    request_deserializer=stockade_dot_v1_dot_planner__pb2.GetRequestRequest.FromString,
+                    response_serializer=stockade_dot_v1_dot_planner__pb2.GetRequestResponse.SerializeToString,
             ),
             'ListJobs': grpc.unary_unary_rpc_method_handler(
                     servicer.ListJobs,
@@ -251,6 +268,33 @@ class Planner(object):
             '/stockade.v1.Planner/GetJob',
             stockade_dot_v1_dot_planner__pb2.GetJobRequest.SerializeToString,
             stockade_dot_v1_dot_planner__pb2.GetJobResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetRequest(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/stockade.v1.Planner/GetRequest',
+            stockade_dot_v1_dot_planner__pb2.GetRequestRequest.SerializeToString,
+            stockade_dot_v1_dot_planner__pb2.GetRequestResponse.FromString,
             options,
             channel_credentials,
             insecure,

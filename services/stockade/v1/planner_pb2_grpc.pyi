@@ -43,6 +43,8 @@ class PlannerStub:
     `google.rpc.BadRequest`; one past a limit is RESOURCE_EXHAUSTED.
     """
     GetJob: _grpc.UnaryUnaryMultiCallable[_planner_pb2.GetJobRequest, _planner_pb2.GetJobResponse]
+    GetRequest: _grpc.UnaryUnaryMultiCallable[_planner_pb2.GetRequestRequest, _planner_pb2.GetRequestResponse]
+    """What the job was asked, with its problem."""
     ListJobs: _grpc.UnaryUnaryMultiCallable[_planner_pb2.ListJobsRequest, _planner_pb2.ListJobsResponse]
     """Newest first, without results."""
     WatchJob: _grpc.UnaryStreamMultiCallable[_planner_pb2.WatchJobRequest, _planner_pb2.WatchJobResponse]
@@ -76,6 +78,8 @@ class PlannerAsyncStub(PlannerStub):
     `google.rpc.BadRequest`; one past a limit is RESOURCE_EXHAUSTED.
     """
     GetJob: _aio.UnaryUnaryMultiCallable[_planner_pb2.GetJobRequest, _planner_pb2.GetJobResponse]  # type: ignore[assignment]
+    GetRequest: _aio.UnaryUnaryMultiCallable[_planner_pb2.GetRequestRequest, _planner_pb2.GetRequestResponse]  # type: ignore[assignment]
+    """What the job was asked, with its problem."""
     ListJobs: _aio.UnaryUnaryMultiCallable[_planner_pb2.ListJobsRequest, _planner_pb2.ListJobsResponse]  # type: ignore[assignment]
     """Newest first, without results."""
     WatchJob: _aio.UnaryStreamMultiCallable[_planner_pb2.WatchJobRequest, _planner_pb2.WatchJobResponse]  # type: ignore[assignment]
@@ -118,6 +122,14 @@ class PlannerServicer(metaclass=_abc_1.ABCMeta):
         request: _planner_pb2.GetJobRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_planner_pb2.GetJobResponse, _abc.Awaitable[_planner_pb2.GetJobResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def GetRequest(
+        self,
+        request: _planner_pb2.GetRequestRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_planner_pb2.GetRequestResponse, _abc.Awaitable[_planner_pb2.GetRequestResponse]]:
+        """What the job was asked, with its problem."""
 
     @_abc_1.abstractmethod
     def ListJobs(

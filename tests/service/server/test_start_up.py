@@ -30,6 +30,8 @@ def files(tmp_path, monkeypatch):
     ("command", "code", "words"),
     [
         ("coordinator --listen 0.0.0.0:0", 2, "--allow-unauthenticated"),
+        ("coordinator --http 0.0.0.0:0", 2, "--http: 0.0.0.0:0 would let in anyone"),
+        ("coordinator --http 8080", 2, "--http: must be HOST:PORT"),
         ("worker --listen [::]:0", 2, "--allow-unauthenticated"),
         ("worker --metrics 0.0.0.0:0", 2, "--allow-open-metrics"),
         ("coordinator --tokens-file tokens", 2, "--worker-token-file: is needed"),

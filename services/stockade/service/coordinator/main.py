@@ -5,8 +5,10 @@ import contextlib
 from concurrent.futures import ThreadPoolExecutor
 
 from stockade.service.coordinator.dispatch.dispatcher import Dispatcher
+from stockade.service.coordinator.edge import Edge
 from stockade.service.coordinator.intake import Intake
 from stockade.service.coordinator.job_run import SEARCHING, Means
+from stockade.service.coordinator.jobs import Jobs
 from stockade.service.coordinator.services import Planner, Problems
 from stockade.service.coordinator.store.catalog import Catalog
 from stockade.service.coordinator.store.database import Database
@@ -37,12 +39,14 @@ async def serve(
     database: Database,
     policy: Policy,
     drain_seconds: float,
+    edge: Edge | None = None,
 ) -> None:
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_STORE_THREADS, "store"))
     # A server may still be starting, and the supervisor keeps trying.
     with contextlib.suppress(StoreError):
         database.migrate()
-    with contextlib.closing(ProcessPool("coordinator", memory, _PRELOADED)) as processes:
+    preloaded = (*_PRELOADED, *(edge.preloaded if edge else ()))
+    with contextlib.closing(ProcessPool("coordinator", memory, preloaded)) as processes:
         catalog = Catalog(database, limits.queued_jobs, policy.operators)
         watching = Watching(catalog, limits.watchers, policy.keepalive_seconds)
         means = Means(
@@ -61,20 +65,21 @@ async def serve(
                 "stockade.v1.Problems": endpoints.worker_tokens,
             },
         )
-        planner = Planner(catalog, supervisor, watching, Intake(processes, limits))
-        server.grpc.add_generic_rpc_handlers([planner.handler()])
+        jobs = Jobs(catalog, watching, Intake(processes, limits), supervisor.wake)
+        server.grpc.add_generic_rpc_handlers([Planner(jobs).handler()])
         worker_pb2_grpc.add_ProblemsServicer_to_server(Problems(catalog), server.grpc)
 
         processes.warm_up()
+        http = await edge.start(jobs, endpoints, limits) if edge else None
         # Without the broker, callers can still submit, cancel and fetch.
-        await server.start(lambda: database.health.summary, lambda: broker.outage)
+        await server.start(lambda: database.health.summary, lambda: broker.outage, http)
         means.dispatcher.start()
         supervisor.start()
         await server.serve_until(lambda: bool(supervisor.refusal))
 
         await asyncio.to_thread(supervisor.drain, drain_seconds)
         await watching.close()
-        await server.stop(grace=1)
+        await asyncio.gather(server.stop(grace=1), *([edge.stop(grace=1)] if edge else []))
         broker.close()
     database.close()
     if supervisor.refusal:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from google.protobuf.message import DecodeError
 
 from stockade.service.rpc.identity import digest
+from stockade.service.rpc.labels import check_labels
 from stockade.service.server.limits import Limits
 from stockade.service.server.requests import accept_request, refusal
 from stockade.v1 import planner_pb2 as pb
@@ -24,6 +25,7 @@ class Submission:
     request_hash: str
     request_id: str
     priority: int
+    labels: dict[str, str]
 
 
 def vet(method: str, data: bytes, limits: Limits) -> Submission:
@@ -38,6 +40,7 @@ def vet(method: str, data: bytes, limits: Limits) -> Submission:
         raise refusal("request_id", f"use up to {_REQUEST_ID_LENGTH} printable characters")
     if method == "Evaluate" and not request.HasField("evaluate"):
         raise refusal("evaluate", "must be given; SubmitJob takes the other questions")
+    labels = check_labels(getattr(call, "labels", {}))
     accept_request(request, limits)
     name = request.problem.name[:_NAME_LENGTH].replace("\0", " ")
     problem = request.problem.SerializeToString(deterministic=True)
@@ -51,4 +54,5 @@ def vet(method: str, data: bytes, limits: Limits) -> Submission:
         request_hash=digest(problem_hash.encode() + question),
         request_id=request_id,
         priority=getattr(call, "priority", 0),
+        labels=labels,
     )

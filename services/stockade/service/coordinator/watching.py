@@ -11,8 +11,8 @@ import structlog
 from stockade.service.coordinator import metrics
 from stockade.service.coordinator.store.catalog import Catalog, Snapshot
 from stockade.service.coordinator.store.health import StoreError
-from stockade.service.server.interceptor import StatusError, UnavailableError
 from stockade.service.server.limits import LimitError
+from stockade.service.server.status import StatusError, UnavailableError
 from stockade.v1 import planner_pb2
 
 # Changes made by this coordinator are seen at once, and those made by others this much later.

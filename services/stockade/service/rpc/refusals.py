@@ -23,6 +23,12 @@ def shorten(text: str) -> str:
     return text if len(data) <= _TEXT_BYTES else data[:_TEXT_BYTES].decode(errors="ignore") + "..."
 
 
+def field_name(fault: Violation) -> str:
+    """The path from the request to the field."""
+    inside_problem = fault.path and fault.path[0] in _PROBLEM_FIELDS
+    return f"problem.{fault.field}" if inside_problem else fault.field
+
+
 def to_status(
     code: grpc.StatusCode, violations: Sequence[Violation]
 ) -> tuple[str, tuple[tuple[str, bytes]]]:
@@ -31,9 +37,8 @@ def to_status(
     for fault in violations:
         if details.ByteSize() > _DETAIL_BYTES - _TEXT_BYTES:
             break
-        inside_problem = fault.path and fault.path[0] in _PROBLEM_FIELDS
         details.field_violations.add(
-            field=f"problem.{fault.field}" if inside_problem else fault.field,
+            field=field_name(fault),
             description=shorten(": ".join(filter(None, (fault.entity, fault.message)))),
         )
     summary = shorten(str(violations[0]))

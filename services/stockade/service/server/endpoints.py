@@ -14,6 +14,7 @@ from stockade.service.server.tokens import TokenFile
 class Endpoints:
     listen: Address
     metrics: Address
+    http: Address | None = None
     cert: Path | None = None
     key: Path | None = None
     client_ca: Path | None = None
@@ -43,12 +44,13 @@ class Endpoints:
     def _check_reach(self, locked: bool, lock: str) -> None:
         if self.allow_unauthenticated:
             return
-        if not self.listen.is_loopback and not locked:
-            raise bad_setting(
-                "--listen",
-                f"{self.listen} would let in anyone who can reach it. "
-                f"Give {lock}, or accept that with --allow-unauthenticated",
-            )
+        for flag, address in (("--listen", self.listen), ("--http", self.http)):
+            if address and not address.is_loopback and not locked:
+                raise bad_setting(
+                    flag,
+                    f"{address} would let in anyone who can reach it. "
+                    f"Give {lock}, or accept that with --allow-unauthenticated",
+                )
         if not self.metrics.is_loopback and not self.allow_open_metrics:
             raise bad_setting(
                 "--metrics",

@@ -13,32 +13,18 @@ from prometheus_client import Counter
 from stockade.model.errors import InvalidInputError, Violation
 from stockade.service.rpc import refusals
 from stockade.service.rpc.channel import RETRY_KEY
+from stockade.service.server.callers import certified_caller, token_caller
 from stockade.service.server.limits import LimitError, TooLargeError
+from stockade.service.server.status import Code, StatusError
 from stockade.service.server.tokens import TokenFile
 
 Context = grpc.aio.ServicerContext[Any, Any]
-Code = grpc.StatusCode
 
 # The owner of the jobs that the current call may see. Empty without authentication.
 caller: contextvars.ContextVar[str] = contextvars.ContextVar("caller")
 
 _CALLS = Counter("stockade_rpcs", "Finished gRPC calls.", ["method", "code"])
 _log = structlog.get_logger()
-
-
-class StatusError(Exception):
-    """Ends a call with this code and message."""
-
-    def __init__(self, code: grpc.StatusCode, message: str) -> None:
-        super().__init__(message)
-        self.code = code
-
-
-class UnavailableError(StatusError):
-    """The same call may work later."""
-
-    def __init__(self, message: str) -> None:
-        super().__init__(Code.UNAVAILABLE, message)
 
 
 class CallInterceptor(grpc.aio.ServerInterceptor):
@@ -56,11 +42,10 @@ class CallInterceptor(grpc.aio.ServerInterceptor):
         name = None
         if tokens := self._services[service]:
             header = dict(handler_call_details.invocation_metadata).get("authorization", "")
-            scheme, _, token = header.partition(" ")
-            name = tokens.owner(token.strip()) if scheme.lower() == "bearer" else None
-            if name is None:
-                reason = "the token is not valid" if header else "this server needs a token"
-                return _refusal(method, reason)
+            try:
+                name = token_caller(tokens, header)
+            except StatusError as error:
+                return _refusal(method, str(error))
         return _guarded(handler, method, name)
 
 
@@ -127,7 +112,6 @@ async def _call(context: Context, method: str, name: str | None) -> AsyncIterato
 
 
 def _certified_name(context: Context) -> str:
-    """Who the client's certificate says it is. The prefix keeps it apart from token names."""
     facts = context.auth_context()
     names = [*facts.get("x509_subject_alternative_name", ()), *facts.get("x509_subject", ())]
-    return f"certificate {names[0].decode(errors='replace')}" if names else ""
+    return certified_caller([name.decode(errors="replace") for name in names])

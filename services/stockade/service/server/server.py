@@ -50,12 +50,18 @@ class Server:
         reflection.enable_server_reflection(
             [*services, health.SERVICE_NAME, reflection.SERVICE_NAME], self.grpc
         )
+        self._port = self._bind()
 
-    async def start(self, fault: Callable[[], str], hindrance: Callable[[], str] = str) -> None:
+    async def start(
+        self,
+        fault: Callable[[], str],
+        hindrance: Callable[[], str] = str,
+        http: Address | None = None,
+    ) -> None:
         """`fault` says why the process is not ready, and `hindrance` what else is wrong."""
         self._fault: Callable[[], str] = lambda: "stopping" if self._signalled.is_set() else fault()
         endpoints, loop = self._endpoints, asyncio.get_running_loop()
-        listen = Address(endpoints.listen.host, self._bind())
+        listen = Address(endpoints.listen.host, self._port)
         metrics = start_monitor(endpoints.metrics, self._fault, hindrance)
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(self._signalled.set))
@@ -67,10 +73,11 @@ class Server:
         await self._publish_health()
         await self.grpc.start()
         if (endpoints.user_tokens or endpoints.worker_tokens) and not (
-            endpoints.cert or listen.is_loopback
+            endpoints.cert or all(one.is_loopback for one in (listen, http) if one)
         ):
             _log.warning("tokens will cross the network unencrypted; give --tls-cert and --tls-key")
-        _log.info("listening", grpc=str(listen), metrics=str(metrics), version=VERSION)
+        self.addresses = {"grpc": listen, "metrics": metrics} | ({"http": http} if http else {})
+        _log.info("listening", **{k: str(v) for k, v in self.addresses.items()}, version=VERSION)
 
     async def serve_until(self, given_up: Callable[[], bool] = bool) -> None:
         """Or until a signal."""

@@ -16,9 +16,9 @@ from stockade.service.queue.bodies import Body, pack, unpack
 from stockade.service.queue.broker import Broker
 from stockade.service.queue.channel import Channel, Delivery
 from stockade.service.rpc.identity import ENGINE
-from stockade.service.server.interceptor import UnavailableError
 from stockade.service.server.logs import describe_failure
 from stockade.service.server.processes.process import ProcessDiedError
+from stockade.service.server.status import UnavailableError
 from stockade.service.worker import metrics
 from stockade.solver.batches.errors import AbandonedError
 from stockade.v1 import batch_pb2, queue_pb2

@@ -7,7 +7,7 @@ import grpc
 from stockade.service.rpc.channel import Tls, bearer, open_channel
 from stockade.service.rpc.identity import digest
 from stockade.service.rpc.settings import Address
-from stockade.service.server.interceptor import UnavailableError
+from stockade.service.server.status import UnavailableError
 from stockade.service.server.tokens import TokenFile
 from stockade.service.worker import metrics
 from stockade.solver.batches.errors import AbandonedError

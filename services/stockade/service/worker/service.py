@@ -6,10 +6,11 @@ import threading
 import structlog
 
 from stockade.service.rpc.identity import digest
-from stockade.service.server.interceptor import Code, Context, StatusError
+from stockade.service.server.interceptor import Context
 from stockade.service.server.limits import Limits
 from stockade.service.server.logs import describe_failure
 from stockade.service.server.requests import accept_request
+from stockade.service.server.status import Code, StatusError
 from stockade.service.worker.batch_thread import BatchThread
 from stockade.v1 import problem_pb2, request_pb2, worker_pb2, worker_pb2_grpc
 

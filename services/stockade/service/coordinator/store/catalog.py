@@ -2,24 +2,26 @@
 
 import re
 import uuid
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
 
 from stockade.service.coordinator.store.database import Database
+from stockade.service.coordinator.store.rows import to_jobs
 from stockade.service.coordinator.store.tables import (
     UNFINISHED,
     Part,
     State,
     jobs,
+    labels,
     payloads,
     read_payload,
 )
 from stockade.service.coordinator.submission import Submission
-from stockade.service.server.interceptor import Code, StatusError
 from stockade.service.server.limits import LimitError
+from stockade.service.server.status import Code, StatusError
 from stockade.v1 import planner_pb2
 
 _IDS_PER_QUERY = 500
@@ -35,7 +37,7 @@ class Catalog:
     def __init__(
         self, database: Database, max_unfinished: int, operators: Collection[str] = ()
     ) -> None:
-        self._database, self._max_unfinished, self._operators = database, max_unfinished, operators
+        self._database, self._max_unfinished, self.operators = database, max_unfinished, operators
         self.health = database.health
 
     def add(self, owner: str, submission: Submission) -> planner_pb2.Job:
@@ -47,7 +49,7 @@ class Catalog:
                 if row.request_hash != submission.request_hash:
                     message = f"this request_id belongs to job {row.id}, whose request differs"
                     raise StatusError(Code.ALREADY_EXISTS, message)
-                return self._to_job(row)
+                return self._to_jobs(connection, row)[0]
             count = sa.select(sa.func.count()).where(owned, jobs.c.state.in_(UNFINISHED))
             if connection.execute(count).scalar_one() >= self._max_unfinished:
                 raise LimitError(
@@ -69,17 +71,30 @@ class Catalog:
             parts = {Part.PROBLEM: submission.problem, Part.QUESTION: submission.question}
             rows = [{"job_id": row.id, "part": part, "data": data} for part, data in parts.items()]
             connection.execute(payloads.insert(), rows)
-        return self._to_job(row)
+            if pairs := submission.labels.items():
+                rows = [{"job_id": row.id, "key": key, "value": value} for key, value in pairs]
+                connection.execute(labels.insert(), rows)
+            return self._to_jobs(connection, row)[0]
 
-    def get(self, caller: str, job_id: str) -> Snapshot:
+    def get(self, caller: str, job_id: str, result: bool = True) -> Snapshot:
         with self._database.read() as connection:
             row = self._find(connection, caller, job_id)
-            finished = row.state not in UNFINISHED
-            data = read_payload(connection, job_id, Part.RESULT) if finished else None
-        job = self._to_job(row)
+            wanted = result and row.state not in UNFINISHED
+            data = read_payload(connection, job_id, Part.RESULT) if wanted else None
+            [job] = self._to_jobs(connection, row)
         if data:
             job.result.ParseFromString(data)
         return Snapshot(job, row.revision)
+
+    def request(self, caller: str, job_id: str) -> tuple[bytes, bytes]:
+        """The job's problem and its question, serialized."""
+        with self._database.read() as connection:
+            self._find(connection, caller, job_id)
+            problem = read_payload(connection, job_id, Part.PROBLEM)
+            question = read_payload(connection, job_id, Part.QUESTION)
+        if problem is None or question is None:
+            raise StatusError(Code.NOT_FOUND, f"job {job_id} has just been deleted")
+        return problem, question
 
     def revisions(self, job_ids: Collection[str]) -> dict[str, int]:
         ids, found = list(job_ids), {}
@@ -91,13 +106,19 @@ class Catalog:
         return found
 
     def page(
-        self, caller: str, owner: str | None, size: int, before: int | None, state: State | None
+        self,
+        caller: str,
+        owner: str | None,
+        size: int,
+        before: int | None,
+        state: State | None,
+        having: Mapping[str, str],
     ) -> tuple[list[planner_pb2.Job], int | None]:
         """The owner's jobs or everyone's, newest first, and the `before` of any next page."""
         if not caller:
             # Without authentication, all jobs are everyone's.
             owner = owner or ""
-        if owner != caller and caller not in self._operators:
+        if owner != caller and caller not in self.operators:
             message = "only operators see other callers' jobs; the server's --operators names them"
             raise StatusError(Code.PERMISSION_DENIED, message)
         query = sa.select(jobs).order_by(jobs.c.serial.desc())
@@ -107,9 +128,13 @@ class Catalog:
             query = query.where(jobs.c.serial < before)
         if state:
             query = query.where(jobs.c.state == state)
+        for key, value in having.items():
+            marked = sa.select(labels.c.job_id).where(labels.c.key == key, labels.c.value == value)
+            query = query.where(jobs.c.id.in_(marked))
         with self._database.read() as connection:
             rows = connection.execute(query.limit(size + 1)).all()
-        return list(map(self._to_job, rows[:size])), rows[size - 1].serial if rows[size:] else None
+            found = self._to_jobs(connection, *rows[:size])
+        return found, rows[size - 1].serial if rows[size:] else None
 
     def cancel(self, caller: str, job_id: str) -> planner_pb2.Job:
         update = jobs.update().where(jobs.c.id == job_id, jobs.c.state.in_(UNFINISHED))
@@ -126,7 +151,7 @@ class Catalog:
                     revision=jobs.c.revision + 1,
                 )
             )
-            return self._to_job(self._find(connection, caller, job_id))
+            return self._to_jobs(connection, self._find(connection, caller, job_id))[0]
 
     def delete(self, caller: str, job_id: str) -> None:
         with self._database.write() as connection:
@@ -150,33 +175,16 @@ class Catalog:
 
     def _find(self, connection: sa.Connection, caller: str, job_id: str) -> sa.Row[Any]:
         query = sa.select(jobs).where(jobs.c.id == job_id)
-        if caller not in self._operators:
+        if caller not in self.operators:
             query = query.where(jobs.c.owner == caller)
         if re.fullmatch("[0-9a-f]{32}", job_id) and (row := connection.execute(query).first()):
             return row
         raise StatusError(Code.NOT_FOUND, f"you have no job {job_id!r:.50}; it may have expired")
 
-    def _to_job(self, row: sa.Row[Any]) -> planner_pb2.Job:
-        job = planner_pb2.Job(
-            id=row.id,
-            request_id=row.request_id,
-            name=row.name,
-            state=planner_pb2.JobState.Value(f"JOB_STATE_{row.state.upper()}"),
-            reason=row.reason,
-            takeovers=row.takeovers,
-            caller=row.owner,
-            priority=row.priority,
-        )
-        if row.state == State.CANCELLED and row.cancelled_by:
-            job.reason = "; ".join(
-                filter(None, (f"by the operator {row.cancelled_by}", row.reason))
-            )
-        if row.state in UNFINISHED and self.health.refuses_writes:
-            # Its runner cannot write that down.
-            job.reason = f"waiting: {self.health.summary}"
-        if row.progress:
-            job.progress.ParseFromString(row.progress)
-        for name in ("create_time", "start_time", "finish_time"):
-            if (seconds := getattr(row, name)) is not None:
-                getattr(job, name).FromMilliseconds(round(seconds * 1000))
-        return job
+    def _to_jobs(self, connection: sa.Connection, *rows: sa.Row[Any]) -> list[planner_pb2.Job]:
+        found = to_jobs(connection, rows)
+        for job in found:
+            if not job.HasField("finish_time") and self.health.refuses_writes:
+                # Its runner cannot write that down.
+                job.reason = f"waiting: {self.health.summary}"
+        return found

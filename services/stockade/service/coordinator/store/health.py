@@ -9,7 +9,7 @@ import sqlalchemy as sa
 import structlog
 
 from stockade.service.coordinator import metrics
-from stockade.service.server.interceptor import Code, StatusError
+from stockade.service.server.status import Code, StatusError
 
 # A nearly full disk takes small writes and refuses large ones, in turn.
 _REPEAT_SECONDS = 30.0

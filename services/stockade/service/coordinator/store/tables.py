@@ -56,6 +56,9 @@ jobs = sa.Table(
     sa.Column("priority", sa.Integer, nullable=False, server_default="0"),
     # The operator who cancelled it, if its owner did not.
     sa.Column("cancelled_by", sa.Text),
+    # The W3C trace context of the call that submitted it.
+    sa.Column("traceparent", sa.Text, nullable=False, server_default=""),
+    sa.Column("tracestate", sa.Text, nullable=False, server_default=""),
     sa.UniqueConstraint("id", name="jobs_id"),
     sa.UniqueConstraint("owner", "request_id", name="jobs_request"),
     sa.Index("jobs_by_owner", "owner", "serial"),
@@ -71,6 +74,31 @@ payloads = sa.Table(
     sa.Column("job_id", sa.Text, sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
     sa.Column("part", sa.Text, primary_key=True),
     sa.Column("data", sa.LargeBinary, nullable=False),
+)
+
+labels = sa.Table(
+    "labels",
+    metadata,
+    sa.Column("job_id", sa.Text, sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("value", sa.Text, nullable=False),
+    sa.Index("labels_by_value", "key", "value"),
+)
+
+# A row for each event and each sink that has yet to take it. It outlives a deleted job.
+outbox = sa.Table(
+    "outbox",
+    metadata,
+    sa.Column("serial", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("sink", sa.Text, nullable=False),
+    sa.Column("job_id", sa.Text, nullable=False),
+    sa.Column("event", sa.LargeBinary, nullable=False),
+    sa.Column("attempts", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("create_time", sa.Double, nullable=False),
+    # Of the next attempt. Taking a row moves it on, which keeps other coordinators off it.
+    sa.Column("due_time", sa.Double, nullable=False),
+    sa.Index("outbox_by_due", "sink", "due_time"),
+    sqlite_autoincrement=True,
 )
 
 # Written and emptied to learn whether the store takes writes again.
