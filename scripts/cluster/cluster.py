@@ -65,6 +65,13 @@ class Service(Process):
         return [record for record in records if record["event"] == name]
 
 
+def serve(folder: Path, *flags: str | Path, store: str = "", **settings: str) -> Service:
+    """`stockade serve` on free ports. `settings` are variables of its environment."""
+    store = store or f"sqlite:///{folder / 'jobs.db'}"
+    own = {"STOCKADE_STORE": store, "STOCKADE_HTTP": f"127.0.0.1:{free_port()}"}
+    return Service([*STOCKADE, "serve", *flags], folder / "serve.log", own | settings)
+
+
 class Cluster:
     def __init__(self, folder: Path, broker: str, store: str = "", namespace: str = "") -> None:
         self.folder, self.broker = folder, broker

@@ -2,20 +2,23 @@
 
 import argparse
 import asyncio
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stockade.cli import serving, values
 from stockade.cli.flags import Flags
-from stockade.service.rpc.settings import DEFAULT_COORDINATOR, bad_setting
+from stockade.service.queue.transport import Transport
+from stockade.service.rpc.settings import DEFAULT_COORDINATOR, Address, bad_setting
 from stockade.service.server.limits import Limits
 
 if TYPE_CHECKING:
     from stockade.service.coordinator.edge import Edge
+    from stockade.service.coordinator.main import Workers
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, *, alone: bool = False) -> None:
     flags, count = Flags(parser, "jobs"), values.positive_whole
     flags.value("--store", "DATABASE_URL", "SQLite or PostgreSQL", "sqlite:///stockade.db")
     flags.value("--tokens-file", "FILE", "callers' tokens, as lines of NAME TOKEN", type=Path)
@@ -37,11 +40,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--keepalive-seconds", "the longest that a watch stays quiet", 15),
     ):
         flags.value(flag, "S", text, seconds, type=serving.positive_seconds)
-    flags = serving.add_arguments(parser, listen=DEFAULT_COORDINATOR, metrics="127.0.0.1:9464")
-    flags.value("--http", "HOST:PORT", "serve the HTTP API and the page here")
+    flags = serving.add_arguments(parser, DEFAULT_COORDINATOR, "127.0.0.1:9464", alone=alone)
+    http = "127.0.0.1:8080" if alone else None
+    flags.value("--http", "HOST:PORT", "serve the HTTP API and the page here", http)
+    flags = Flags(parser, "HTTP")
+    flags.value("--http-hosts", "NAMES", "further Host names to answer to without tokens, or *")
+    flags.value("--max-unzipped-mib", "N", "what an upload may unpack to", 512, type=count)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(
+    args: argparse.Namespace,
+    broker: Transport,
+    workers: "Workers | None" = None,
+    on_listening: Callable[[Mapping[str, Address]], None] = lambda _: None,
+) -> int:
     from stockade.service.coordinator.main import serve
     from stockade.service.coordinator.store.database import Database
     from stockade.service.coordinator.supervisor import Policy
@@ -54,8 +66,8 @@ def run(args: argparse.Namespace) -> int:
         raise bad_setting("--default-time-limit", "must not be above --max-time-limit")
     serving.start_logs(args)
     endpoints = serving.read_endpoints(args, args.tokens_file)
-    endpoints.check_coordinator()
-    operators = frozenset(filter(None, map(str.strip, (args.operators or "").split(","))))
+    endpoints.check_coordinator(serves_workers=workers is None)
+    operators = frozenset(_names(args.operators))
     if operators and not (endpoints.user_tokens or endpoints.client_ca):
         raise bad_setting("--operators", "needs --tokens-file or --tls-client-ca to know callers")
     limits = replace(
@@ -64,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
         default_seconds=args.default_time_limit,
         max_seconds=args.max_time_limit,
     )
-    broker, database = serving.read_connection(args, "coordinator"), Database(args.store)
+    database = Database(args.store)
     if limits.message_mib > database.most_mib:
         message = f"can be at most {database.most_mib}, or this store could not read a job back"
         raise bad_setting("--max-message-mib", message)
@@ -86,10 +98,16 @@ def run(args: argparse.Namespace) -> int:
             ),
             drain_seconds=args.drain_seconds,
             edge=_edge(args) if endpoints.http else None,
+            workers=workers,
+            on_listening=on_listening,
         )
     )
     return 0
 
 
-def _edge(args: argparse.Namespace) -> "Edge":
-    raise bad_setting("--http", "is not part of this build")
+def _names(text: str | None) -> list[str]:
+    return list(filter(None, map(str.strip, (text or "").split(","))))
+
+
+def _edge(args: argparse.Namespace) -> "Edge | None":
+    return None

@@ -31,6 +31,7 @@ COMMANDS = {
     "init": "Write a filled template to start from",
     "convert": "Rewrite a problem in another file format",
     "check": "List a problem's faults and likely mistakes",
+    "serve": "Run the web page, the APIs and workers on this machine",
     "jobs": "List, watch, fetch, cancel or delete a coordinator's jobs",
     "coordinator": "Serve the planner API and hand out work",
     "worker": "Price disruptions for a coordinator",

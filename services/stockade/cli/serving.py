@@ -12,33 +12,40 @@ from stockade.service.rpc.settings import Address, bad_setting
 from stockade.service.server.endpoints import Endpoints
 from stockade.service.server.limits import Limits
 from stockade.service.server.logs import configure_logs
-from stockade.service.server.processes.memory import MemoryLimits
+from stockade.service.server.processes.memory import MIB, MemoryLimits
 from stockade.service.server.tokens import TokenFile
+from stockade.service.worker.warm_problems import CacheLimits
 
 _LEVELS = ("debug", "info", "warning", "error")
 _FORMATS = ("auto", "json", "text")
 # gRPC counts a message's bytes in 31 bits, and no store takes 1 GB in a value.
 _MOST_MESSAGE_MIB = 900
+_TLS_FILES = (
+    ("--tls-cert", "serve TLS with this certificate"),
+    ("--tls-key", "its key"),
+    ("--tls-client-ca", "admit only callers with a certificate from this authority"),
+)
+_PEER_FILES = (
+    ("--worker-token-file", "the credential for calls by and to workers"),
+    ("--broker-ca", "amqps: trust this authority"),
+    ("--broker-cert", "amqps: present this certificate"),
+    ("--broker-key", "its key"),
+)
 
 
-def add_arguments(parser: argparse.ArgumentParser, listen: str, metrics: str) -> Flags:
-    """Returns the group of addresses."""
+def add_arguments(
+    parser: argparse.ArgumentParser, listen: str, metrics: str, *, alone: bool = False
+) -> Flags:
+    """Returns the group of addresses. A server that runs `alone` has no broker and no peers."""
     flags = addresses = Flags(parser, "addresses")
     flags.value("--listen", "HOST:PORT", "serve gRPC here; port 0 is any free one", listen)
     flags.value("--metrics", "HOST:PORT", "serve /metrics, /healthz and /readyz here", metrics)
-    flags.value("--broker", "AMQP_URL", "RabbitMQ", "amqp://127.0.0.1:5672")
-    flags.value("--namespace", "NAME", "keeps deployments on one broker apart", "stockade")
+    if not alone:
+        flags.value("--broker", "AMQP_URL", "RabbitMQ", "amqp://127.0.0.1:5672")
+        flags.value("--namespace", "NAME", "keeps deployments on one broker apart", "stockade")
 
     flags = Flags(parser, "security")
-    for flag, text in (
-        ("--worker-token-file", "the credential for calls by and to workers"),
-        ("--tls-cert", "serve TLS with this certificate"),
-        ("--tls-key", "its key"),
-        ("--tls-client-ca", "admit only callers with a certificate from this authority"),
-        ("--broker-ca", "amqps: trust this authority"),
-        ("--broker-cert", "amqps: present this certificate"),
-        ("--broker-key", "its key"),
-    ):
+    for flag, text in _TLS_FILES if alone else (*_TLS_FILES, *_PEER_FILES):
         flags.value(flag, "FILE", text, type=Path)
     flags.switch("--allow-unauthenticated", "listen beyond loopback without authentication")
     flags.switch("--allow-open-metrics", "serve metrics beyond loopback")
@@ -54,10 +61,16 @@ def add_arguments(parser: argparse.ArgumentParser, listen: str, metrics: str) ->
         flags.value(flag, "N", text, default, type=values.positive_whole)
 
     flags = Flags(parser, "running")
-    flags.value("--drain-seconds", "S", "time to finish work after SIGTERM", 5, type=seconds)
+    drain = 0 if alone else 5
+    flags.value("--drain-seconds", "S", "time to finish work after SIGTERM", drain, type=seconds)
     flags.value("--log-level", "LEVEL", ", ".join(_LEVELS), "info", type=str.lower)
     flags.value("--log-format", "FORMAT", "json, text, or auto: text on a terminal", "auto")
     return addresses
+
+
+def add_cache(flags: Flags) -> None:
+    flags.value("--cached-problems", "N", "problems kept warm", 8, type=values.positive_whole)
+    flags.value("--cache-mib", "N", "their memory (a fifth of all)", type=values.positive_whole)
 
 
 def seconds(text: str) -> float:
@@ -84,7 +97,7 @@ def start_logs(args: argparse.Namespace) -> None:
 
 
 def read_endpoints(args: argparse.Namespace, user_tokens: Path | None = None) -> Endpoints:
-    workers, http = args.worker_token_file, getattr(args, "http", None)
+    workers, http = getattr(args, "worker_token_file", None), getattr(args, "http", None)
     return Endpoints(
         listen=Address.parse(args.listen, "--listen"),
         metrics=Address.parse(args.metrics, "--metrics"),
@@ -109,6 +122,11 @@ def read_limits(args: argparse.Namespace) -> Limits:
 
 def read_memory(args: argparse.Namespace) -> MemoryLimits:
     return MemoryLimits.of(args.max_memory_mib, args.max_job_mib)
+
+
+def read_cache(args: argparse.Namespace) -> CacheLimits:
+    size = args.cache_mib * MIB if args.cache_mib else read_memory(args).total // 5
+    return CacheLimits(args.cached_problems, size)
 
 
 def read_connection(args: argparse.Namespace, role: str) -> Broker:

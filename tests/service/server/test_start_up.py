@@ -31,6 +31,7 @@ def files(tmp_path, monkeypatch):
     [
         ("coordinator --listen 0.0.0.0:0", 2, "--allow-unauthenticated"),
         ("coordinator --http 0.0.0.0:0", 2, "--http: 0.0.0.0:0 would let in anyone"),
+        ("serve --http [::]:0", 2, "--http: [::]:0 would let in anyone"),
         ("coordinator --http 8080", 2, "--http: must be HOST:PORT"),
         ("worker --listen [::]:0", 2, "--allow-unauthenticated"),
         ("worker --metrics 0.0.0.0:0", 2, "--allow-open-metrics"),

@@ -2,7 +2,7 @@
 
 import argparse
 
-from stockade.cli import coordinating
+from stockade.cli import coordinating, serving
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -10,4 +10,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    return coordinating.run(args)
+    return coordinating.run(args, serving.read_connection(args, "coordinator"))

@@ -4,11 +4,10 @@ import argparse
 import asyncio
 from pathlib import Path
 
-from stockade.cli import serving, values
+from stockade.cli import serving
 from stockade.cli.flags import Flags
 from stockade.service.rpc.channel import Tls, parse_addresses
 from stockade.service.rpc.settings import DEFAULT_COORDINATOR
-from stockade.service.server.processes.memory import MIB
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,8 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.value("--coordinator-ca", "FILE", "use TLS, trusting this authority", type=Path)
     flags.value("--coordinator-cert", "FILE", "present this certificate to it", type=Path)
     flags.value("--coordinator-key", "FILE", "its key", type=Path)
-    flags.value("--cached-problems", "N", "problems kept warm", 8, type=values.positive_whole)
-    flags.value("--cache-mib", "N", "their memory (a fifth of all)", type=values.positive_whole)
+    serving.add_cache(flags)
     # Any free ports, so that several workers start on one machine.
     serving.add_arguments(parser, listen="127.0.0.1:0", metrics="127.0.0.1:0")
 
@@ -27,7 +25,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from stockade.service.worker.main import serve
     from stockade.service.worker.problems import ProblemSource
-    from stockade.service.worker.warm_problems import CacheLimits
 
     serving.start_logs(args)
     endpoints = serving.read_endpoints(args)
@@ -38,16 +35,14 @@ def run(args: argparse.Namespace) -> int:
         Tls(ca, cert, key, "--coordinator") if args.coordinator_tls or ca or cert or key else None,
         endpoints.worker_tokens,
     )
-    memory = serving.read_memory(args)
-    cache_bytes = args.cache_mib * MIB if args.cache_mib else memory.total // 5
     asyncio.run(
         serve(
             endpoints=endpoints,
             limits=serving.read_limits(args),
-            memory=memory,
+            memory=serving.read_memory(args),
             broker=serving.read_connection(args, "worker"),
             problems=problems,
-            cache=CacheLimits(args.cached_problems, cache_bytes),
+            cache=serving.read_cache(args),
             drain_seconds=args.drain_seconds,
         )
     )

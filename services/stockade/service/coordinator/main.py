@@ -2,7 +2,9 @@
 
 import asyncio
 import contextlib
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Protocol
 
 from stockade.service.coordinator.dispatch.dispatcher import Dispatcher
 from stockade.service.coordinator.edge import Edge
@@ -17,7 +19,8 @@ from stockade.service.coordinator.store.leases import Leases
 from stockade.service.coordinator.submission import vet
 from stockade.service.coordinator.supervisor import Policy, Supervisor
 from stockade.service.coordinator.watching import Watching
-from stockade.service.queue.broker import Broker
+from stockade.service.queue.transport import Transport
+from stockade.service.rpc.settings import Address
 from stockade.service.server.endpoints import Endpoints
 from stockade.service.server.limits import Limits
 from stockade.service.server.processes.memory import MemoryLimits
@@ -30,23 +33,41 @@ _STORE_THREADS = 8
 _PRELOADED = (SEARCHING, vet.__module__, "stockade.solver.plans.sampling")
 
 
+class Workers(Protocol):
+    """Those that share a coordinator's process, and so its memory limit."""
+
+    @property
+    def preloaded(self) -> Sequence[str]: ...
+
+    def start(
+        self, transport: Transport, processes: ProcessPool, problem: Callable[[str], bytes]
+    ) -> None: ...
+
+    def stop(self) -> None: ...
+
+
 async def serve(
     *,
     endpoints: Endpoints,
     limits: Limits,
     memory: MemoryLimits,
-    broker: Broker,
+    broker: Transport,
     database: Database,
     policy: Policy,
     drain_seconds: float,
     edge: Edge | None = None,
+    workers: Workers | None = None,
+    on_listening: Callable[[Mapping[str, Address]], None] = lambda _: None,
 ) -> None:
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_STORE_THREADS, "store"))
     # A server may still be starting, and the supervisor keeps trying.
     with contextlib.suppress(StoreError):
         database.migrate()
-    preloaded = (*_PRELOADED, *(edge.preloaded if edge else ()))
-    with contextlib.closing(ProcessPool("coordinator", memory, preloaded)) as processes:
+    preloaded = [*_PRELOADED, *(name for one in (edge, workers) if one for name in one.preloaded)]
+    role = "server" if workers else "coordinator"
+    async with contextlib.AsyncExitStack() as stack:
+        stack.callback(database.close)
+        processes = stack.enter_context(contextlib.closing(ProcessPool(role, memory, preloaded)))
         catalog = Catalog(database, limits.queued_jobs, policy.operators)
         watching = Watching(catalog, limits.watchers, policy.keepalive_seconds)
         means = Means(
@@ -57,30 +78,42 @@ async def serve(
             stop_seconds=policy.stop_seconds,
         )
         supervisor = Supervisor(database, means, policy, watching.notify)
-        server = Server(
-            endpoints,
-            limits,
-            {
-                "stockade.v1.Planner": endpoints.user_tokens,
-                "stockade.v1.Problems": endpoints.worker_tokens,
-            },
-        )
         jobs = Jobs(catalog, watching, Intake(processes, limits), supervisor.wake)
-        server.grpc.add_generic_rpc_handlers([Planner(jobs).handler()])
-        worker_pb2_grpc.add_ProblemsServicer_to_server(Problems(catalog), server.grpc)
+        server = _grpc_server(endpoints, limits, jobs, None if workers else catalog)
 
         processes.warm_up()
-        http = await edge.start(jobs, endpoints, limits) if edge else None
+        http = None
+        if edge:
+            http = await edge.start(jobs, endpoints, limits)
+            stack.push_async_callback(edge.stop, grace=1)
         # Without the broker, callers can still submit, cancel and fetch.
         await server.start(lambda: database.health.summary, lambda: broker.outage, http)
         means.dispatcher.start()
+        if workers:
+            workers.start(broker, processes, catalog.problem)
         supervisor.start()
+        on_listening(server.addresses)
         await server.serve_until(lambda: bool(supervisor.refusal))
 
         await asyncio.to_thread(supervisor.drain, drain_seconds)
         await watching.close()
-        await asyncio.gather(server.stop(grace=1), *([edge.stop(grace=1)] if edge else []))
+        await server.stop(grace=1)
+        if workers:
+            await asyncio.to_thread(workers.stop)
         broker.close()
-    database.close()
     if supervisor.refusal:
         raise supervisor.refusal
+
+
+def _grpc_server(
+    endpoints: Endpoints, limits: Limits, jobs: Jobs, problems: Catalog | None
+) -> Server:
+    """Only workers elsewhere need to be served `problems`."""
+    services = {"stockade.v1.Planner": endpoints.user_tokens}
+    if problems:
+        services["stockade.v1.Problems"] = endpoints.worker_tokens
+    server = Server(endpoints, limits, services)
+    server.grpc.add_generic_rpc_handlers([Planner(jobs).handler()])
+    if problems:
+        worker_pb2_grpc.add_ProblemsServicer_to_server(Problems(problems), server.grpc)
+    return server

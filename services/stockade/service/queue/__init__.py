@@ -1,1 +1,1 @@
-"""The boundary with RabbitMQ. Nothing outside this package imports pika."""
+"""How batches travel: through RabbitMQ, or within one process. Only this package imports pika."""

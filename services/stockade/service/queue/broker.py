@@ -6,98 +6,51 @@ message, so this drives the plain event loop that both are built on.
 
 import copy
 import random
-import threading
-from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
 import structlog
+from google.protobuf.message import Message
 from pika import SelectConnection, exceptions
-from pika.adapters.select_connection import IOLoop
 from pika.channel import Channel as PikaChannel
-from prometheus_client import Gauge
 
-from stockade.service.queue.channel import Channel
+from stockade.service.queue.bodies import Body, pack
+from stockade.service.queue.channel import BrokerChannel
 from stockade.service.queue.topology import Topology
+from stockade.service.queue.transport import UP, Listener, Transport
 from stockade.service.queue.url import Parameters
 
 _RETRY_SECONDS = 0.5
-_UP = Gauge("stockade_broker_up", "1 while the broker takes this process's messages.")
 _log = structlog.get_logger()
 
 
-class Listener(Protocol):
-    """Called on the broker's thread."""
+class Broker(Transport):
+    keeps_dead_letters = True
 
-    def on_channel(self, channel: Channel) -> None: ...
-
-    def on_channel_lost(self) -> None: ...
-
-
-class Broker:
     def __init__(self, parameters: Parameters, topology: Topology, name: str) -> None:
+        super().__init__(topology)
         self._parameters = copy.deepcopy(parameters)
         self._parameters.client_properties = {"connection_name": name}
-        self.topology = topology
-        # Why the broker cannot be used, or empty. Any thread may read it.
-        self.fault = "not connected yet"
-        self._loop = IOLoop()
-        self._thread = threading.Thread(target=self._run, name="broker", daemon=True)
         self._connection: SelectConnection | None = None
         self._reset_reason = ""
-        self._closing = False
-
-    @property
-    def outage(self) -> str:
-        """The fault as a sentence, or empty."""
-        return self.fault and f"the broker is unavailable: {self.fault}"
 
     def start(self, listener: Listener) -> None:
         self._listener = listener
         self.call(self._connect)
         self._thread.start()
 
-    def call(self, function: Callable[[], None]) -> None:
-        """Run a function on the broker's thread, connected or not. Any thread may call this."""
-        self._loop.add_callback_threadsafe(function)
-
-    def later(self, seconds: float, function: Callable[[], None]) -> None:
-        self._loop.call_later(seconds, function)
-
-    def every(self, seconds: float, function: Callable[[], None]) -> None:
-        def repeat() -> None:
-            self.later(seconds, repeat)
-            function()
-
-        self.call(repeat)
+    def pack(self, message: Message) -> Body:
+        return pack(message)
 
     def reset(self, reason: str) -> None:
-        """Drop the connection. The next one declares everything again."""
         if self._connection and self._connection.is_open:
             self._reset_reason = reason
             self._connection.close()
 
-    def close(self) -> None:
-        """Send what is buffered, and end the thread. Any other thread may call this."""
-
-        def close() -> None:
-            self._closing = True
-            if self._connection and self._connection.is_open:
-                self._connection.close()
-            else:
-                self._loop.stop()
-
-        self.call(close)
-        self._thread.join(2)
-
-    def _run(self) -> None:
-        while not self._closing:
-            try:
-                self._loop.start()
-            except Exception:
-                # A dead thread would leave every job waiting for ever.
-                _log.exception("broker thread failed")
-                self.reset("internal error")
-        self._loop.close()
+    def _hang_up(self) -> None:
+        if self._connection and self._connection.is_open:
+            self._connection.close()
+        else:
+            self._loop.stop()
 
     def _connect(self) -> None:
         self._reset_reason = ""
@@ -115,10 +68,9 @@ class Broker:
     def _on_channel(self, channel: PikaChannel) -> None:
         channel.add_on_close_callback(lambda _, error: self.reset(_describe(error)))
         channel.add_on_cancel_callback(lambda _: self.reset("a queue was deleted"))
-        self._listener.on_channel(Channel(channel, self.topology))
+        self._listener.on_channel(BrokerChannel(channel, self.topology))
 
     def mark_ready(self) -> None:
-        """The listener has finished setting up its channel."""
         self._set_fault("")
 
     def _on_lost(self, _: Any, error: BaseException) -> None:
@@ -137,7 +89,7 @@ class Broker:
         elif self.fault and not fault:
             _log.info("broker connected", broker=broker)
         self.fault = fault
-        _UP.set(not fault)
+        UP.set(not fault)
 
 
 def _describe(error: BaseException) -> str:

@@ -10,13 +10,13 @@ from pika.spec import Basic, BasicProperties
 
 from stockade.service.queue.bodies import Body
 from stockade.service.queue.topology import Topology
+from stockade.service.queue.transport import Callback, Delivery
 
 _PERSISTENT = 2
-_Callback = Callable[[], None] | None
 
 
 @dataclass
-class Delivery:
+class _Delivery:
     body: Body
     reply_to: str
     redelivered: bool
@@ -42,13 +42,13 @@ class Delivery:
         return usable
 
 
-class Channel:
+class BrokerChannel:
     """Ends with its connection, and its inbox and unconfirmed messages end with it."""
 
     def __init__(self, channel: PikaChannel, topology: Topology) -> None:
         self._channel = channel
         self._published = 0
-        self._unconfirmed: dict[int, tuple[_Callback, _Callback]] = {}
+        self._unconfirmed: dict[int, tuple[Callback, Callback]] = {}
         self.inbox = f"{topology.namespace}.inbox.{uuid.uuid4().hex}"
         # pika sends each of these once the one before is answered.
         channel.confirm_delivery(self._on_confirm, callback=lambda _: None)
@@ -57,8 +57,6 @@ class Channel:
     def open_inbox(
         self, exchange: str, on_message: Callable[[Body], None], on_ready: Callable[[], None]
     ) -> None:
-        """Receive what is sent to `inbox` or to the exchange. Publish only after `on_ready`."""
-
         def receive(_: PikaChannel, __: Any, properties: BasicProperties, data: bytes) -> None:
             on_message(Body(data, properties.content_encoding))
 
@@ -69,14 +67,12 @@ class Channel:
         )
 
     def consume(self, queue: str, on_delivery: Callable[[Delivery], None]) -> Callable[[], None]:
-        """Take one message at a time. Returns the function that stops it."""
-
         def receive(
             channel: PikaChannel, method: Any, properties: BasicProperties, data: bytes
         ) -> None:
             body = Body(data, properties.content_encoding)
             reply_to = properties.reply_to if isinstance(properties.reply_to, str) else ""
-            on_delivery(Delivery(body, reply_to, method.redelivered, channel, method.delivery_tag))
+            on_delivery(_Delivery(body, reply_to, method.redelivered, channel, method.delivery_tag))
 
         def stop() -> None:
             if self._channel.is_open:
@@ -88,7 +84,6 @@ class Channel:
         return stop
 
     def on_missing_queue(self, callback: Callable[[str], None]) -> None:
-        """Learn the name of any queue that `send` did not find."""
         self._channel.add_on_return_callback(lambda _, method, *__: callback(method.routing_key))
 
     def send(
@@ -97,8 +92,8 @@ class Channel:
         body: Body,
         *,
         persistent: bool = False,
-        on_confirm: _Callback = None,
-        on_refusal: _Callback = None,
+        on_confirm: Callback = None,
+        on_refusal: Callback = None,
     ) -> None:
         properties = BasicProperties(
             content_encoding=body.encoding,

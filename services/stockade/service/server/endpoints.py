@@ -23,9 +23,9 @@ class Endpoints:
     allow_unauthenticated: bool = False
     allow_open_metrics: bool = False
 
-    def check_coordinator(self) -> None:
+    def check_coordinator(self, *, serves_workers: bool = True) -> None:
         locked = bool(self.user_tokens or self.client_ca)
-        if locked and not self.worker_tokens:
+        if locked and serves_workers and not self.worker_tokens:
             raise bad_setting(
                 "--worker-token-file",
                 "is needed when callers authenticate, or anyone could fetch their problems",

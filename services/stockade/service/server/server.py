@@ -2,8 +2,10 @@
 
 import asyncio
 import contextlib
+import errno
 import gc
 import signal
+import socket
 import sys
 from collections.abc import Callable, Mapping
 
@@ -23,6 +25,7 @@ from stockade.service.server.monitor import start_monitor
 from stockade.service.server.tokens import TokenFile
 
 _HEALTH_SECONDS = 0.1
+_PORT_FAULTS = {errno.EADDRINUSE: "the port is taken", errno.EACCES: "the port needs privileges"}
 _READY = Gauge("stockade_ready", "1 while this process can do its work.")
 _log = structlog.get_logger()
 
@@ -92,6 +95,7 @@ class Server:
 
     def _bind(self) -> int:
         address, credentials = str(self._endpoints.listen), self._endpoints.credentials()
+        _try_port(self._endpoints.listen)
         try:
             if credentials:
                 return self.grpc.add_secure_port(address, credentials)
@@ -108,3 +112,14 @@ class Server:
         _READY.set(status == states.SERVING)
         for service in ("", *self._services):
             await self._health.set(service, status)
+
+
+def _try_port(address: Address) -> None:
+    """gRPC would print a screenful about the usual faults, and not say which it was."""
+    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+    try:
+        socket.create_server(address, family=family).close()
+    except OSError as error:
+        if cause := _PORT_FAULTS.get(error.errno or 0):
+            message = f"cannot listen on {address}: {cause}. Choose another --listen"
+            raise StockadeError(message) from None

@@ -1,16 +1,19 @@
 """A thread that has batches run, one at a time, each in the process of its problem."""
 
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from stockade.model.errors import StockadeError
 from stockade.service.server.processes.process import Process
 from stockade.service.worker import metrics
-from stockade.service.worker.problems import ProblemSource
 from stockade.service.worker.signals import Signal
 from stockade.service.worker.warm_problems import WarmProblems
 from stockade.solver.batches.errors import AbandonedError
 from stockade.v1 import batch_pb2
+
+# A serialized problem from its hash. The function says when to give up.
+Fetch = Callable[[str, Callable[[], bool]], bytes]
 
 _POLL_SECONDS = 0.02
 # What a batch gets to stop by itself, which keeps its job's models.
@@ -18,8 +21,8 @@ _STOP_SECONDS = 2.0
 
 
 class BatchThread:
-    def __init__(self, problems: ProblemSource, warm: WarmProblems) -> None:
-        self._problems, self._warm = problems, warm
+    def __init__(self, fetch: Fetch, warm: WarmProblems) -> None:
+        self._fetch, self._warm = fetch, warm
         self._thread = ThreadPoolExecutor(1, "batches")
 
     def start(
@@ -36,7 +39,7 @@ class BatchThread:
         self, key: str, task: batch_pb2.Task, stop: threading.Event, problem: bytes | None
     ) -> batch_pb2.Answer:
         def fetch() -> bytes:
-            return problem or self._problems.fetch(key, stop.is_set)
+            return problem or self._fetch(key, stop.is_set)
 
         if stop.is_set():
             raise AbandonedError

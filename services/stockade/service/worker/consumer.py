@@ -12,9 +12,8 @@ from functools import partial
 import structlog
 
 from stockade.model.errors import StockadeError
-from stockade.service.queue.bodies import Body, pack, unpack
-from stockade.service.queue.broker import Broker
-from stockade.service.queue.channel import Channel, Delivery
+from stockade.service.queue.bodies import Body, unpack
+from stockade.service.queue.transport import Channel, Delivery, Transport
 from stockade.service.rpc.identity import ENGINE
 from stockade.service.server.logs import describe_failure
 from stockade.service.server.processes.process import ProcessDiedError
@@ -41,7 +40,7 @@ class _Held:
 class Consumer:
     def __init__(
         self,
-        broker: Broker,
+        broker: Transport,
         start_batch: StartBatch,
         release: Callable[[str, bool], None] = lambda *_: None,
         ack_by_seconds: float = 600,
@@ -161,7 +160,7 @@ class Consumer:
         reply.batch_id, reply.attempt = held.batch.id, held.batch.attempt
         reply.seconds = time.monotonic() - held.since
         try:
-            body = pack(queue_pb2.Report(reply=reply))
+            body = self._broker.pack(queue_pb2.Report(reply=reply))
         except StockadeError as error:
             self._reply(held, queue_pb2.BatchReply(failure=str(error)))
             return
@@ -219,7 +218,7 @@ class Consumer:
             heartbeat.batch_id = self._held.batch.id
         elif self._stop_consuming:
             heartbeat.idle_seconds = time.monotonic() - self._idle_since
-        body = pack(queue_pb2.Report(heartbeat=heartbeat))
+        body = self._broker.pack(queue_pb2.Report(heartbeat=heartbeat))
         if inbox:
             self._channel.send(inbox, body)
         else:

@@ -13,11 +13,8 @@ from stockade.service.worker.batch_thread import BatchThread
 from stockade.service.worker.consumer import Consumer
 from stockade.service.worker.problems import ProblemSource
 from stockade.service.worker.service import Worker
-from stockade.service.worker.warm_problems import ANSWERING, CacheLimits, WarmProblems
+from stockade.service.worker.warm_problems import PRELOADED, CacheLimits, WarmProblems
 from stockade.v1 import worker_pb2_grpc
-
-# Systems import their engines only when they need them, which every process would repeat.
-_PRELOADED = (ANSWERING, "stockade.solver.systems")
 
 
 async def serve(
@@ -30,10 +27,10 @@ async def serve(
     cache: CacheLimits,
     drain_seconds: float,
 ) -> None:
-    with contextlib.closing(ProcessPool("worker", memory, _PRELOADED)) as processes:
+    with contextlib.closing(ProcessPool("worker", memory, PRELOADED)) as processes:
         warm = WarmProblems(processes, cache)
         # One each, so that a long call cannot hold up a batch that no other worker can take.
-        for_queue, for_calls = (BatchThread(problems, warm) for _ in range(2))
+        for_queue, for_calls = (BatchThread(problems.fetch, warm) for _ in range(2))
         consumer = Consumer(broker, for_queue.start, warm.release)
         server = Server(endpoints, limits, {"stockade.v1.Worker": endpoints.worker_tokens})
         worker_pb2_grpc.add_WorkerServicer_to_server(Worker(for_calls, limits), server.grpc)

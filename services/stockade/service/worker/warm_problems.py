@@ -11,7 +11,9 @@ from stockade.service.server.processes.pool import ProcessPool
 from stockade.service.server.processes.process import Process
 from stockade.service.worker.signals import Signal
 
-ANSWERING = "stockade.service.worker.answering"
+_ANSWERING = "stockade.service.worker.answering"
+# Systems import their engines only when they need them, which every process would repeat.
+PRELOADED = (_ANSWERING, "stockade.solver.systems")
 # Unloading large models takes longer than a new process.
 _END_SECONDS = 0.2
 
@@ -43,7 +45,7 @@ class WarmProblems:
             self._processes.release(process)
             process = None
         self._trim(self._limits.problems - 1)
-        process = process or self._processes.start(f"{ANSWERING}:answer", fetch())
+        process = process or self._processes.start(f"{_ANSWERING}:answer", fetch())
         with self._lock:
             self._lent[process] = key, stop
         try:

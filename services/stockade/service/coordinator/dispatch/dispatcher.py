@@ -18,9 +18,8 @@ from stockade.service.coordinator.dispatch.fair_queue import (
 )
 from stockade.service.coordinator.dispatch.fleet import Fleet
 from stockade.service.coordinator.dispatch.lost_batches import LossDetector
-from stockade.service.queue.bodies import Body, pack, unpack
-from stockade.service.queue.broker import Broker
-from stockade.service.queue.channel import Channel
+from stockade.service.queue.bodies import Body, unpack
+from stockade.service.queue.transport import Channel, Transport
 from stockade.v1 import queue_pb2
 
 _TICK_SECONDS = 0.1
@@ -28,7 +27,7 @@ _log = structlog.get_logger()
 
 
 class Dispatcher:
-    def __init__(self, broker: Broker, max_attempts: int) -> None:
+    def __init__(self, broker: Transport, max_attempts: int) -> None:
         self.broker, self._max_attempts = broker, max_attempts
         self.fleet, self._fair_queue, self._detector = Fleet(), FairQueue(), LossDetector()
         self._name = uuid.uuid4().hex
@@ -111,7 +110,7 @@ class Dispatcher:
             pending.batch.attempt += 1
             self._detector.track(pending.batch, now)
             try:
-                body = pack(pending.batch)
+                body = self.broker.pack(pending.batch)
             except StockadeError as error:
                 self._fail(pending.backlog, str(error))
                 return
@@ -202,15 +201,14 @@ class Dispatcher:
             _log.warning("batch reissued", job=job, cause=cause, attempt=attempt)
 
     def _dead_letter(self, pending: PendingBatch, deaths: int) -> None:
-        queue = self.broker.topology.dead_letters
-        if self._channel:
-            self._channel.send(queue, pack(pending.batch), persistent=True)
+        reason = f"{deaths} workers died while running the same batch, perhaps for lack of memory"
+        if self.broker.keeps_dead_letters:
+            queue = self.broker.topology.dead_letters
+            reason += f". The batch is in the queue {queue}"
+            if self._channel:
+                self._channel.send(queue, self.broker.pack(pending.batch), persistent=True)
         metrics.DEAD_LETTERS.inc()
-        self._fail(
-            pending.backlog,
-            f"{deaths} workers died while running the same batch, perhaps for lack of memory. "
-            f"The batch is in the queue {queue}",
-        )
+        self._fail(pending.backlog, reason)
 
     def _fail(self, backlog: Backlog, reason: str) -> None:
         backlog.outbox.put(StockadeError(reason))
@@ -228,7 +226,7 @@ class Dispatcher:
 
     def _order(self, order: queue_pb2.Order) -> None:
         if self._channel:
-            self._channel.broadcast(self.broker.topology.workers, pack(order))
+            self._channel.broadcast(self.broker.topology.workers, self.broker.pack(order))
 
     def _tick(self) -> None:
         now = time.monotonic()
@@ -249,7 +247,7 @@ class Dispatcher:
                 coordinator=self._name, jobs=demand.total(), jobs_by_caller=demand
             )
             report = queue_pb2.Report(demand=wanted)
-            self._channel.broadcast(self.broker.topology.coordinators, pack(report))
+            self._channel.broadcast(self.broker.topology.coordinators, self.broker.pack(report))
         self._publish()
         metrics.WORKERS.set(self.fleet.size)
         metrics.BATCHES_IN_FLIGHT.set(self._fair_queue.in_flight)
