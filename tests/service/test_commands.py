@@ -11,10 +11,12 @@ from pathlib import Path
 
 import psutil
 import pytest
+from google.protobuf import json_format
 
 from scripts.cluster.process import Process, free_port, wait_for
-from stockade import Client
+from stockade import Client, load, load_example
 from stockade.cli.main import main
+from stockade.v1 import request_pb2
 from tests.service.support import ENDLESS, SERVICE, SMALL, assert_undisturbed
 
 pytestmark = SERVICE
@@ -55,8 +57,22 @@ def test_a_detached_job_is_listed_watched_shown_and_deleted(stockade, tmp_path):
     assert "you have no job" in stockade("jobs", "show", job_id, code=1).err
 
 
+def test_a_labelled_job_is_found_and_gives_back_its_request(stockade, tmp_path):
+    question = ("rank", "example:us-cities", "--attacks=1", "--label=run=a=b", "--label=to=")
+    job_id = stockade(*question, "--detach").out.strip()
+    [_, row] = stockade("jobs", "list", "--label", "run=a=b").out.splitlines()
+    assert re.search(f"{job_id} .* run=a=b, to=", row)
+    assert "No jobs" in stockade("jobs", "list", "--label", "run=a").err
+    assert "given twice" in stockade(*question, "--label", "to=me", code=2).err
+    request = json_format.Parse(stockade("jobs", "request", job_id).out, request_pb2.Request())
+    assert (request.options.attacks, request.HasField("rank")) == (1, True)
+    stockade("jobs", "request", job_id, "--problem", str(tmp_path / "problem.yaml"))
+    assert load(tmp_path / "problem.yaml").supply == load_example("us-cities").supply
+
+
 def test_jobs_cancel(stockade, client):
     job = client.submit(ENDLESS)
+    assert "it goes on" in stockade("jobs", "watch", job.id, "--timeout=0.1", code=1).err
     stockade("jobs", "cancel", job.id)
     assert list(client.watch(job.id))[-1].state == "cancelled"
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import pickle
 from dataclasses import replace
 
 import grpc
@@ -72,6 +73,44 @@ def test_every_question_is_answered_as_it_is_embedded(client, question, settings
     remote, local = (getattr(where, question)(SMALL, **settings) for where in (client, stockade))
     assert totals(local)
     assert totals(remote) == pytest.approx(totals(local), rel=1e-6)
+    job = client.submit(SMALL, question, **settings)
+    assert totals(client.wait(job.id)) == pytest.approx(totals(local), rel=1e-6)
+    assert getattr(client.request(job.id), question) is not None
+
+
+def test_a_question_that_cannot_be_submitted_says_why(client):
+    with pytest.raises(stockade.InvalidInputError, match="question: use one of solve, evaluate"):
+        client.submit(SMALL, "close")
+    with pytest.raises(TypeError, match="unknown keyword 'budgets'"):
+        client.submit(SMALL, budgets=[1])
+    with pytest.raises(stockade.InvalidInputError, match="Nowhere"):
+        client.validate(SMALL, "stress", plan=["Nowhere"])
+    with pytest.raises(stockade.InvalidInputError, match="the value of run must be text"):
+        client.submit(SMALL, labels={"run": 7})
+
+
+def test_labels_find_a_job_whose_request_can_be_asked_again(steady):
+    with steady.client(labels={"team": "nörth", "run": "1"}) as client:
+        first = client.submit(SMALL, attacks=0)
+        second = client.submit(client.request(first.id), labels={"run": "2"}, gap=0.5)
+        assert second.labels == {"team": "nörth", "run": "2"}
+        assert [job.id for job in client.jobs(labels={"team": "nörth"})] == [second.id, first.id]
+        assert [job.id for job in client.jobs(labels=first.labels)] == [first.id]
+        again = client.request(second.id)
+    assert (again.problem, again.options) == (SMALL, Options(attacks=0, gap=0.5))
+
+
+def test_a_wait_times_out_and_its_job_goes_on(client):
+    job = client.submit(ENDLESS)
+    for seconds in (0, 0.2):
+        with pytest.raises(TimeoutError, match=f"{job.id} has not finished") as caught:
+            client.wait(job.id, timeout=seconds)
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+    until_progress(client, job.id)
+    client.cancel(job.id)
+    assert client.wait(job.id, timeout=1e30) == client.wait(job.id, timeout=0)
+    with pytest.raises(ServerError, match="you have no job"):
+        client.wait("0" * 32, timeout=0)
 
 
 def test_a_job_is_submitted_once_fetched_and_deleted(client):

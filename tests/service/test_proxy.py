@@ -50,6 +50,8 @@ def test_a_watch_resumes_after_a_crash_or_else_names_its_job(tenants, proxy):
         coordinator.start()
         with pytest.raises(ServerError, match=f"stockade jobs watch {job.id}"):
             list(updates)
+        # Ann has not called yet, so her client would give a slow start only 3 s.
+        coordinator.wait_ready()
         tenants.ann.cancel(job.id)
         assert waiting.result(60).reason == "cancelled"
     assert f"lost the coordinator; trying again for job {job.id}" in notices

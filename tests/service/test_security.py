@@ -68,7 +68,7 @@ def test_a_token_sees_only_its_own_jobs(locked, authority):
         locked.client(token=BOB, ca=authority.ca) as bob,
     ):
         job = ann.submit(SMALL, request_id="ours")
-        for call in (bob.get, bob.wait, bob.cancel, bob.delete):
+        for call in (bob.get, bob.request, bob.wait, bob.cancel, bob.delete):
             with pytest.raises(ServerError) as caught:
                 call(job.id)
             assert caught.value.code == "NOT_FOUND"

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Generic, Literal, TypedDict, TypeVar, Unpack
 
 from stockade.api.coercion import coerce
 from stockade.api.interrupts import stop_on_interrupt
@@ -27,6 +27,8 @@ from stockade.model.supply import Congestion
 
 # A plan, or only what it protects: ids, or a level for each id.
 PlanLike = Plan | Mapping[str, str] | Iterable[str]
+_OnProgress = Callable[[Progress], None] | None
+_Answer = TypeVar("_Answer")
 
 
 class SearchSettings(TypedDict, total=False):
@@ -53,19 +55,13 @@ class Settings(SearchSettings, total=False):
     attacks: float | None
 
 
-class Solver(ABC):
-    """Each method blocks until it has a `Result`. The first Ctrl-C returns the best so far."""
+class Questions(ABC, Generic[_Answer]):
+    """Each method makes its request, and returns what `_answer` makes of that."""
 
     @abstractmethod
-    def run(
-        self,
-        request: Request,
-        on_progress: Callable[[Progress], None] | None = None,
-        stop_reason: Callable[[], str | None] | None = None,
-    ) -> Result:
-        """Answers `request`, or stops with its best plan once `stop_reason` returns a reason."""
+    def _answer(self, request: Request, on_progress: _OnProgress) -> _Answer: ...
 
-    def solve(self, problem: Problem, **settings: Unpack[Settings]) -> Result:
+    def solve(self, problem: Problem, **settings: Unpack[Settings]) -> _Answer:
         """The best plan."""
         return self._ask(problem, Request(), settings)
 
@@ -77,7 +73,7 @@ class Solver(ABC):
         fail: Iterable[str] = (),
         reroute_only: bool = False,
         **settings: Unpack[Settings],
-    ) -> Result:
+    ) -> _Answer:
         """A plan's objective under the threat or, with `fail`, the total of that disruption."""
         question = _make(Evaluate, plan=_plan(plan), failed=fail, reroute_only=reroute_only)
         return self._ask(problem, Request(evaluate=question), settings)
@@ -91,7 +87,7 @@ class Solver(ABC):
         congestion: Iterable[Congestion] = (),
         normal_weights: Iterable[float] = (),
         **settings: Unpack[SearchSettings],
-    ) -> Result:
+    ) -> _Answer:
         """The best plan at every combination of the values, in `Result.frontier`."""
         question = _make(
             Sweep,
@@ -109,19 +105,21 @@ class Solver(ABC):
         *,
         count: int | None = None,
         **settings: Unpack[Settings],
-    ) -> Result:
+    ) -> _Answer:
         """The worst attacks on a plan and each asset's criticality, in `Result.ranking`."""
         return self._ask(problem, Request(rank=Rank(plan=_plan(plan), count=count)), settings)
 
-    def compare(self, problem: Problem, plan: PlanLike, **settings: Unpack[Settings]) -> Result:
+    def compare(self, problem: Problem, plan: PlanLike, **settings: Unpack[Settings]) -> _Answer:
         """The best plan, with the given one in `Result.compared`."""
         return self._ask(problem, Request(compare=Compare(plan=_plan(plan))), settings)
 
-    def stress(self, problem: Problem, plan: PlanLike = (), **settings: Unpack[Settings]) -> Result:
+    def stress(
+        self, problem: Problem, plan: PlanLike = (), **settings: Unpack[Settings]
+    ) -> _Answer:
         """What each asset's and group's failure does alone under a plan, in `Result.stress`."""
         return self._ask(problem, Request(stress=Stress(plan=_plan(plan))), settings)
 
-    def _ask(self, problem: Problem, question: Request, settings: Mapping[str, Any]) -> Result:
+    def _ask(self, problem: Problem, question: Request, settings: Mapping[str, Any]) -> _Answer:
         if not isinstance(problem, Problem):
             message = f"give a Problem, such as stockade.load(path) returns, not {problem!r:.60}"
             raise InvalidInputError([Violation(("problem",), "", message)])
@@ -132,7 +130,22 @@ class Solver(ABC):
         options = dict(settings)
         on_progress = options.pop("on_progress", None)
         request = coerce(replace(question, options=Options(**options)), Request)
-        request = replace(request, problem=coerce(problem, Problem))
+        return self._answer(replace(request, problem=coerce(problem, Problem)), on_progress)
+
+
+class Solver(Questions[Result]):
+    """Each method blocks until it has a `Result`. The first Ctrl-C returns the best so far."""
+
+    @abstractmethod
+    def run(
+        self,
+        request: Request,
+        on_progress: Callable[[Progress], None] | None = None,
+        stop_reason: Callable[[], str | None] | None = None,
+    ) -> Result:
+        """Answers `request`, or stops with its best plan once `stop_reason` returns a reason."""
+
+    def _answer(self, request: Request, on_progress: _OnProgress) -> Result:
         with stop_on_interrupt() as stop_reason:
             return self.run(request, on_progress, stop_reason)
 

@@ -10,6 +10,7 @@ from stockade.cli.progress import progress_line
 from stockade.cli.terminal import say
 from stockade.model.request import Request
 from stockade.model.result import Result
+from stockade.service.rpc.settings import bad_setting
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, tree: bool = False) -> None:
@@ -20,6 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser, *, tree: bool = False) -> Non
 def ask(request: Request, args: argparse.Namespace) -> int:
     if args.server and args.workers:
         say("notice: --workers has no effect with --server; the coordinator's workers do the work")
+    if args.label and not args.server:
+        raise bad_setting("--label", "marks a job, and so needs --server HOST:PORT")
     if args.detach:
         return remote.detach(request, args)
     output.check_destinations(args)

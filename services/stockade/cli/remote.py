@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,6 +23,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--detach", action="store_true", help="print the job's id and return at once")
     add("--request-id", metavar="ID", default="", help="the same ID again gives the same job")
     add("--priority", metavar="N", type=values.whole, default=0, help="among your jobs (0)")
+    add_labels(add, "mark the job, to find it by; may be repeated")
+
+
+def add_labels(add: Callable[..., object], help: str) -> None:
+    add("--label", metavar="KEY=VALUE", type=values.label, action="append", default=[], help=help)
+
+
+def read_labels(args: argparse.Namespace) -> dict[str, str]:
+    labels: dict[str, str] = {}
+    for key, value in getattr(args, "label", ()):
+        if labels.setdefault(key, value) != value:
+            raise bad_setting("--label", f"{key!r} is given twice, and a key has one value")
+    return labels
 
 
 def add_connection(parser: argparse.ArgumentParser, default: str | None) -> None:
@@ -50,6 +64,7 @@ def connect(args: argparse.Namespace) -> "Client":
         cert=args.tls_cert,
         key=args.tls_key,
         priority=getattr(args, "priority", 0),
+        labels=read_labels(args),
         on_notice=lambda notice: say(f"note: {notice}"),
     )
 

@@ -56,6 +56,13 @@ def _steps(text: str) -> list[float]:
     return [float(first + index * step) for index in range(int((last - first) / step) + 1)]
 
 
+def label(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} is not KEY=VALUE, like team=north")
+    return key, value
+
+
 def congestion(text: str) -> Congestion:
     weight, comma, exponent = text.partition(",")
     if not comma:

@@ -2,14 +2,17 @@
 
 import contextlib
 import logging
+import math
 import threading
+import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
-from stockade.api.client.connection import Connection, ServerError
+from stockade.api.client.connection import Connection, ServerError, UnfinishedError
+from stockade.api.client.drafting import Question, draft
 from stockade.api.client.job import Job, JobState, read_job
 from stockade.api.coercion import coerce
 from stockade.api.solver import Solver
@@ -18,7 +21,8 @@ from stockade.model.problem import Problem
 from stockade.model.request import Progress, Request
 from stockade.model.result import Result
 from stockade.service.rpc.channel import Tls, parse_addresses
-from stockade.service.rpc.codec import to_proto
+from stockade.service.rpc.codec import from_proto, to_proto
+from stockade.service.rpc.labels import check_labels
 from stockade.service.rpc.settings import DEFAULT_COORDINATOR, bad_setting, check_token
 from stockade.v1 import planner_pb2 as pb
 from stockade.v1 import request_pb2
@@ -34,7 +38,7 @@ class Client(Solver):
     public authorities; `ca` names another, and `cert` and `key` identify the caller. A call is
     repeated for `reconnect_seconds` while no coordinator answers. `on_notice` hears why a job or
     call is waiting; by default that is logged as a warning. Among one caller's jobs, those of a
-    higher `priority` go first.
+    higher `priority` go first. Every job gets the `labels`.
     """
 
     def __init__(
@@ -49,6 +53,7 @@ class Client(Solver):
         reconnect_seconds: float = 600,
         on_notice: Callable[[str], None] = _log.warning,
         priority: int = 0,
+        labels: Mapping[str, str] | None = None,
     ) -> None:
         addresses = parse_addresses(server, "--server")
         security = Tls(ca, cert, key) if tls or ca or cert or key else None
@@ -56,6 +61,7 @@ class Client(Solver):
         if token and not security and not all(address.is_loopback for address in addresses):
             on_notice("the token will cross the network unencrypted; use TLS")
         self._notify, self._priority = on_notice, priority
+        self._labels = check_labels(labels or {})
         self._connection = Connection(addresses, security, token, reconnect_seconds, on_notice)
 
     def __enter__(self) -> Self:
@@ -73,7 +79,7 @@ class Client(Solver):
         on_progress: Callable[[Progress], None] | None = None,
         stop_reason: Callable[[], str | None] | None = None,
     ) -> Result:
-        job = self._submit(request, "", None)
+        job = self._submit(request, "", None, None)
         with self._cancelling(job.id, stop_reason or (lambda: None)) as reasons:
             result = self.wait(job.id, on_progress)
         cancelled = reasons and result.reason == JobState.CANCELLED
@@ -82,26 +88,40 @@ class Client(Solver):
     def submit(
         self,
         problem: Problem | Request,
+        question: Question | None = None,
         *,
         request_id: str = "",
         priority: int | None = None,
-        **options: Any,
+        labels: Mapping[str, str] | None = None,
+        **arguments: Any,
     ) -> Job:
-        """Start a job and return at once. `options` are those of `solve`.
+        """Start a job and return at once.
 
+        `question` names a method, `solve` by default, and `arguments` are that method's.
         Submitting the same `request_id` again gives the same job.
         """
-        return self._submit(_request(problem, options), request_id, priority)
+        return self._submit(draft(problem, question, arguments), request_id, priority, labels)
 
-    def validate(self, problem: Problem | Request, **options: Any) -> None:
-        """Raises what `submit` would raise for this problem, and stores nothing."""
-        request = _request(problem, options)
+    def validate(
+        self, problem: Problem | Request, question: Question | None = None, **arguments: Any
+    ) -> None:
+        """Raises what `submit` would raise for this question, and stores nothing."""
+        request = draft(problem, question, arguments)
         self._send("Validate", request, lambda message: pb.ValidateRequest(request=message))
 
-    def wait(self, job_id: str, on_progress: Callable[[Progress], None] | None = None) -> Result:
-        """The job's result. Raises StockadeError if it ends without one."""
+    def wait(
+        self,
+        job_id: str,
+        on_progress: Callable[[Progress], None] | None = None,
+        *,
+        timeout: float | None = None,
+    ) -> Result:
+        """The job's result. Raises StockadeError if it ends without one.
+
+        After `timeout` seconds it raises TimeoutError, and the job goes on.
+        """
         reason = ""
-        for job in self.watch(job_id):
+        for job in self.watch(job_id, timeout=timeout):
             if job.progress and on_progress:
                 on_progress(job.progress)
             if job.reason not in ("", reason) and not job.finished:
@@ -114,10 +134,14 @@ class Client(Solver):
             self._notify(f"job {job.id} was cancelled {job.reason}")
         return job.result
 
-    def watch(self, job_id: str) -> Iterator[Job]:
-        """The job now and after changes, ending with the finished job."""
+    def watch(self, job_id: str, *, timeout: float | None = None) -> Iterator[Job]:
+        """The job now and after changes, ending with the finished one. `timeout` is `wait`'s."""
+        seconds = math.inf if timeout is None else coerce(timeout, float, ("timeout",))
+        if not seconds >= 0:
+            raise bad_setting("timeout", "give 0 or more seconds, or None")
         request, last = pb.WatchJobRequest(id=job_id), None
-        responses = self._connection.stream("WatchJob", request, f"job {job_id}")
+        deadline = time.monotonic() + seconds
+        responses = self._connection.stream("WatchJob", request, f"job {job_id}", deadline)
         try:
             for response in responses:
                 # The same comes again to keep a quiet stream open.
@@ -133,12 +157,27 @@ class Client(Solver):
             raise ServerError(error.code, f"{error}\n{advice}") from None
         finally:
             responses.close()
+        # However short the timeout, a job that has finished is not reported as unfinished.
+        final = self._connection.glance("GetJob", pb.GetJobRequest(id=job_id))
+        if not (final and final.job.HasField("finish_time")):
+            raise UnfinishedError(f"job {job_id} has not finished within {seconds:g} s; it goes on")
+        yield read_job(final.job)
 
     def get(self, job_id: str) -> Job:
         return read_job(self._connection.call("GetJob", pb.GetJobRequest(id=job_id)).job)
 
+    def request(self, job_id: str) -> Request:
+        """What the job was asked: its `problem`, `options` and question. `submit` takes it."""
+        response = self._connection.call("GetRequest", pb.GetRequestRequest(id=job_id))
+        return from_proto(response.request, Request)
+
     def jobs(
-        self, state: JobState | str | None = None, *, all_callers: bool = False, caller: str = ""
+        self,
+        state: JobState | str | None = None,
+        *,
+        labels: Mapping[str, str] | None = None,
+        all_callers: bool = False,
+        caller: str = "",
     ) -> Iterator[Job]:
         """Your jobs, newest first and without results. An operator may ask for those of others."""
         if state and state not in list(JobState):
@@ -147,6 +186,7 @@ class Client(Solver):
             state=pb.JobState.Value(f"JOB_STATE_{(state or 'unspecified').upper()}"),
             all_callers=all_callers,
             caller=caller,
+            labels=check_labels(labels or {}),
         )
         while True:
             page = self._connection.call("ListJobs", request)
@@ -163,14 +203,23 @@ class Client(Solver):
         """Remove a finished job."""
         self._connection.call("DeleteJob", pb.DeleteJobRequest(id=job_id))
 
-    def _submit(self, request: Request, request_id: str, priority: int | None) -> Job:
+    def _submit(
+        self,
+        request: Request,
+        request_id: str,
+        priority: int | None,
+        labels: Mapping[str, str] | None,
+    ) -> Job:
         # With an id, a call that is repeated after a lost response makes no second job.
         name = request_id or uuid.uuid4().hex
         rank = self._priority if priority is None else priority
+        marks = check_labels(self._labels | check_labels(labels or {}))
         response = self._send(
             "SubmitJob",
             request,
-            lambda message: pb.SubmitJobRequest(request=message, request_id=name, priority=rank),
+            lambda message: pb.SubmitJobRequest(
+                request=message, request_id=name, priority=rank, labels=marks
+            ),
         )
         return read_job(response.job)
 
@@ -211,11 +260,3 @@ class Client(Solver):
             yield reasons
         finally:
             done.set()
-
-
-def _request(problem: Problem | Request, options: dict[str, Any]) -> Request:
-    request = problem if isinstance(problem, Request) else Request(problem=problem)
-    checked: Request = coerce(
-        replace(request, options=replace(request.options, **options)), Request
-    )
-    return checked

@@ -1,5 +1,6 @@
 """Calls that outlast a restart, moving between the coordinators of one store."""
 
+import math
 import time
 from collections.abc import Callable, Generator
 from typing import Any
@@ -17,6 +18,9 @@ Code = grpc.StatusCode
 # An address that has never answered is more likely wrong than restarting.
 _FIRST_CONTACT_SECONDS = 3.0
 _PAUSE_SECONDS = 0.1
+_GLANCE_SECONDS = 1.0
+# gRPC takes a timeout of centuries for one that has passed.
+_LONGEST_SECONDS = 1e8
 # A stream that breaks off can end in any of these.
 _BROKEN = (Code.UNAVAILABLE, Code.CANCELLED, Code.UNKNOWN)
 
@@ -35,6 +39,10 @@ class TooLargeError(ServerError, InvalidInputError):
     def __init__(self, message: str) -> None:
         StockadeError.__init__(self, message)
         self.code, self.violations = Code.RESOURCE_EXHAUSTED.name, (Violation((), "", message),)
+
+
+class UnfinishedError(StockadeError, TimeoutError):
+    """A wait has timed out. Its job goes on."""
 
 
 class Connection:
@@ -69,12 +77,28 @@ class Connection:
                 self._has_answered = True
                 return response
 
-    def stream(self, method: str, request: object, subject: str) -> Generator[Any]:
-        """Starts again after any end, so a response may come twice. Leave it at the last one."""
+    def glance(self, method: str, request: object) -> Any:
+        """The response to one short try, or None."""
+        call = getattr(self._stubs[self._current], method)
+        try:
+            return call(request, metadata=self._metadata, timeout=_GLANCE_SECONDS)
+        except grpc.RpcError as error:
+            if error.code() not in (*_BROKEN, Code.DEADLINE_EXCEEDED):
+                self._recover(error, self._current, [])
+            return None
+
+    def stream(
+        self, method: str, request: object, subject: str, deadline: float = math.inf
+    ) -> Generator[Any]:
+        """Starts again after any end, so a response may come twice. Leave it at the last one.
+
+        It ends by itself only at the deadline, which is on the monotonic clock.
+        """
         failures: list[float] = []
-        while True:
-            index = self._current
-            responses = getattr(self._stubs[index], method)(request, metadata=self._metadata)
+        while (left := deadline - time.monotonic()) > 0:
+            index, timeout = self._current, left if left < _LONGEST_SECONDS else None
+            call = getattr(self._stubs[index], method)
+            responses = call(request, metadata=self._metadata, timeout=timeout)
             try:
                 for response in responses:
                     self._has_answered = True
@@ -82,6 +106,8 @@ class Connection:
                     yield response
                 self._pause("the stream ended early", False, index, failures, subject)
             except grpc.RpcError as error:
+                if timeout and error.code() is Code.DEADLINE_EXCEEDED:
+                    return
                 self._recover(error, index, failures, subject)
             finally:
                 responses.cancel()
@@ -133,5 +159,5 @@ def _advise(code: grpc.StatusCode, details: str) -> str:
     if code is Code.UNAUTHENTICATED:
         return f"{details}. Give yours with --token-file, or as `token` in Python"
     if code is Code.UNIMPLEMENTED:
-        return "this address is not a Stockade coordinator"
+        return "this address is not a Stockade coordinator, or one too old for this call"
     return details

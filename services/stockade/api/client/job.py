@@ -1,6 +1,6 @@
 """A job as a coordinator last described it. See proto/stockade/v1/planner.proto."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import StrEnum
 
@@ -33,6 +33,7 @@ class Job:
     takeovers: int
     caller: str = ""
     priority: int = 0
+    labels: dict[str, str] = field(default_factory=dict, hash=False)
 
     @property
     def finished(self) -> bool:
@@ -55,4 +56,5 @@ def read_job(message: planner_pb2.Job) -> Job:
         takeovers=message.takeovers,
         caller=message.caller,
         priority=message.priority,
+        labels=dict(sorted(message.labels.items())),
     )
