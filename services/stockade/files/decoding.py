@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from enum import StrEnum
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -175,4 +176,6 @@ def stand_in_for(field: Field) -> object:
     """What takes the place of a value that could not be read."""
     if field.kind is float:
         return math.nan
+    if issubclass(field.kind, StrEnum):
+        return next(iter(field.kind))
     return field.kind() if field.kind in (str, int, bool) else None

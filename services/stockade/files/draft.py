@@ -30,7 +30,8 @@ class Draft:
     `stand_ins` are the paths that hold a stand-in for what could not be read. `violations`
     explains them, so validation has nothing to add there. `two_way` holds the positions of the
     arcs that the file marks as such. `warnings` are the notices that may change the answer.
-    `node_named` gives the id for another spelling of a node.
+    `node_named` gives the id for another spelling of a node. `kinds` goes from the place of each
+    sheet, read or not, to its kind or "".
     """
 
     document: object
@@ -43,3 +44,4 @@ class Draft:
     doubts: list[Doubt] = field(default_factory=list)
     accounts: list[SheetAccount] = field(default_factory=list)
     node_named: Callable[[str], str | None] = str
+    kinds: dict[str, str] = field(default_factory=dict)

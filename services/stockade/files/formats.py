@@ -8,9 +8,10 @@ from stockade.files.faults import refusal
 from stockade.files.json_text import parse_json
 from stockade.files.options import ReadOptions
 from stockade.files.suffixes import TABLE_SUFFIXES, YAML_SUFFIXES
-from stockade.files.text import decode, read_bytes
+from stockade.files.text import decode
 from stockade.model.errors import Violation
 
+_ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NAMED = {".json": "JSON", ".tntp": "TNTP"} | dict.fromkeys(YAML_SUFFIXES, "YAML")
 _SIGNS = {
@@ -46,11 +47,18 @@ def with_fit_options(draft: Draft, form: str, options: ReadOptions) -> Draft:
 
 
 def _read(path: Path, options: ReadOptions, notices: list[Violation]) -> tuple[str, Draft]:
-    if path.is_dir():
+    if options.storage.is_folder(path):
         from stockade.files.tables.csv_reading import read_folder
 
         return "CSV", read_folder(path, options)
-    data = read_bytes(path)
+    data = options.storage.read(path)
+    if data.startswith(_ZIP_STARTS):
+        from stockade.files.bundles import check_unzipped_size, is_bundle, opened_bundle
+
+        if options.unzipped_mib is not None:
+            check_unzipped_size(data, path, options.unzipped_mib)
+        if is_bundle(data):
+            return _read(*opened_bundle(data, path, options, notices), notices)
     if data.startswith(_WORKBOOK_STARTS):
         from stockade.files.tables.workbook_reading import read_workbook
 
@@ -84,5 +92,5 @@ def _parse(form: str, text: str, path: Path, options: ReadOptions) -> Draft:
 
         return parse_table(text, path, options)
     raise refusal(
-        path, "is not a JSON, YAML, workbook, DIMACS or TNTP file, nor a folder of CSV files"
+        path, "is not a JSON, YAML, workbook, DIMACS or TNTP file, nor a folder or zip of CSV files"
     )

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,8 @@ class Reading:
     """A file's problem, which is sound only if there are no `violations`.
 
     `notices` say what the reader skipped or assumed, and `warnings` those of its assumptions that
-    may change the answer. `accounts` say how each sheet was read.
+    may change the answer. `accounts` say how each sheet was read, and `kinds` what the sheet at
+    each place was taken for.
     """
 
     problem: Problem
@@ -37,6 +38,7 @@ class Reading:
     place_of: Callable[[FieldPath], str]
     warnings: tuple[Violation, ...] = ()
     accounts: tuple[SheetAccount, ...] = ()
+    kinds: Mapping[str, str] = field(default_factory=dict)
 
     def placed(self, violations: Iterable[Violation]) -> tuple[Violation, ...]:
         """The same violations, each with its place in the file."""
@@ -61,11 +63,11 @@ def load(
     columns: Mapping[str, str | None] | None = None,
     sheets: Mapping[str, str | None] | None = None,
 ) -> Problem:
-    """Read and validate a JSON, YAML, workbook, DIMACS or TNTP file, or a folder of CSV files.
+    """Read and validate a JSON, YAML, workbook, DIMACS or TNTP file, or CSV files.
 
     Args:
-        path: The file or folder. Or the problem itself: JSON text, a dict of its fields, a dict
-            from sheet names to data frames, or one data frame of arcs.
+        path: The file, folder or zip. Or the problem itself: JSON text, a dict of its fields, a
+            dict from sheet names to data frames, or one data frame of arcs.
         encoding: The encoding of text that is not Unicode, such as "cp1250".
         decimal: "point" or "comma", for tables whose numbers could be read either way.
         two_way: Every arc of a network also runs from its head to its tail, as a second asset.
@@ -135,7 +137,7 @@ def complete(draft: Draft, options: ReadOptions) -> Reading:
     refused = _refused_doubts(draft, given, problem, options)
     violations[:0] = refused
     if not refused:
-        violations += _unexplained(validate_problem(problem), draft.stand_ins | decoder.stand_ins)
+        violations += unexplained(validate_problem(problem), draft.stand_ins | decoder.stand_ins)
     if not violations and (options.two_way or options.undirected or draft.two_way):
         problem = with_both_ways(problem, draft, options)
         violations = validate_problem(problem)
@@ -148,6 +150,7 @@ def complete(draft: Draft, options: ReadOptions) -> Reading:
         notices=reading.placed([*draft.notices, *decoder.notices]),
         warnings=assumed,
         accounts=tuple(draft.accounts),
+        kinds=draft.kinds,
     )
 
 
@@ -158,11 +161,11 @@ def _refused_doubts(
     # Whether the arcs have a cost decides between a path and a flow.
     guessed = not options.goal and len(options.sources) == len(options.sinks) == 1
     refused = []
-    for field, place, message in draft.doubts:
-        if has_effect(field, given if guessed and field == "unit_cost" else problem):
+    for name, place, message in draft.doubts:
+        if has_effect(name, given if guessed and name == "unit_cost" else problem):
             refused.append(remark(place, message))
         else:
-            draft.notices.append(remark(place, f"may mean {field}, which has no effect here"))
+            draft.notices.append(remark(place, f"may mean {name}, which has no effect here"))
     return refused
 
 
@@ -179,7 +182,8 @@ def _without_echoes(violations: list[Violation]) -> list[Violation]:
     ]
 
 
-def _unexplained(violations: list[Violation], stand_ins: set[FieldPath]) -> list[Violation]:
+def unexplained(violations: list[Violation], stand_ins: set[FieldPath]) -> list[Violation]:
+    """Without those that are only about a stand-in for what could not be read."""
     holders = {path[:-1] for path in stand_ins if path and isinstance(path[-1], int)}
     return [
         found

@@ -26,7 +26,7 @@ def to_scalar(value: object, kind: type[Any], *, lenient: bool) -> object:
         return _to_integer(value, bounded=not lenient)
     if kind is bool:
         return _to_truth(value)
-    return _to_member(value, kind)
+    return _to_member(value, kind) if lenient else _to_known_member(value, kind)
 
 
 def to_float(value: object) -> float:
@@ -70,8 +70,17 @@ def _to_truth(value: object) -> bool:
     raise UnfitValueError(f"must be true or false, not {quoted(value)}")
 
 
+def _to_known_member(value: object, kind: type[StrEnum]) -> StrEnum:
+    members = list(kind)
+    if type(value) is int and 0 <= value < len(members):
+        return members[value]
+    if isinstance(value, str) and value in members:
+        return kind(value)
+    raise UnfitValueError(f"must be one of {', '.join(members)}, not {quoted(value)}")
+
+
 def _to_member(value: object, kind: type[StrEnum]) -> StrEnum:
-    """Only results have enums, and a value from a later version reads as unspecified."""
+    """A value from a later version reads as unspecified."""
     members = list(kind)
     if type(value) is int:
         return members[value] if 0 <= value < len(members) else members[0]

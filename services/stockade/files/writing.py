@@ -10,6 +10,7 @@ from stockade.files.encoding import to_document
 from stockade.files.faults import refusal
 from stockade.files.json_text import format_json
 from stockade.files.saving import write_file
+from stockade.files.storage import Disk
 from stockade.files.suffixes import YAML_SUFFIXES
 from stockade.model.problem import Problem
 
@@ -70,5 +71,5 @@ def _sheet_files(folder: Path) -> list[Path]:
     from stockade.files.tables.csv_reading import table_files
     from stockade.files.tables.layout import sheet_named
 
-    named = ((path, sheet_named(path.stem)) for path in table_files(folder))
+    named = ((path, sheet_named(path.stem)) for path in table_files(folder, Disk()))
     return [path for path, sheet in named if sheet and sheet[1]]

@@ -10,7 +10,7 @@ from stockade.files.draft import Draft
 from stockade.files.faults import quoted, refusal, remark
 from stockade.files.graphs.graph import Graph
 from stockade.files.options import ReadOptions
-from stockade.files.text import read_text
+from stockade.files.text import decode
 
 _TOTAL_TOLERANCE = 1e-3
 
@@ -32,10 +32,10 @@ def parse_tntp(text: str, path: Path, options: ReadOptions) -> Draft:
         graph.expect_arcs(graph.whole(tags["NUMBER OF LINKS"]))
     _warn_of_dummy_capacities(graph)
     first_through = graph.whole(tags.get("FIRST THRU NODE", "1"))
-    if nodes := _companion(path, "node"):
+    if nodes := _companion(path, "node", options):
         _locate(graph, nodes, options)
     if options.trips or not (options.sources or options.sinks):
-        if not (trips := options.trips or _companion(path, "trips")):
+        if not (trips := options.trips or _companion(path, "trips", options)):
             raise refusal(path, "does not say what flows; give --trips, or --source and --sink")
         _add_trips(graph, trips, options)
     elif options.lost_sale_cost is not None:
@@ -66,16 +66,21 @@ def _warn_of_dummy_capacities(graph: Graph) -> None:
         graph.warnings.append(remark(graph.path, message))
 
 
-def _companion(path: Path, kind: str) -> Path | None:
+def _companion(path: Path, kind: str, options: ReadOptions) -> Path | None:
     """NAME_trips.tntp or NAME_node.tntp beside NAME_net.tntp."""
     if not path.stem.lower().endswith("_net"):
         return None
     wanted = f"{path.stem[:-3]}{kind}{path.suffix}".lower()
-    return next((other for other in path.parent.iterdir() if other.name.lower() == wanted), None)
+    beside = options.storage.contents(path.parent)
+    return next((other for other in beside if other.name.lower() == wanted), None)
+
+
+def _text(graph: Graph, path: Path, options: ReadOptions) -> str:
+    return decode({path: options.storage.read(path)}, options.encoding, graph.notices)[path]
 
 
 def _locate(graph: Graph, path: Path, options: ReadOptions) -> None:
-    text = read_text(path, options.encoding, graph.notices)
+    text = _text(graph, path, options)
     rows = re.findall(r"(?m)^\s*(\d+)\s+(-?\d+\.?\d*)\s+(-?\d+\.?\d*)[\s;]*$", text)
     points = {name: (float(x), float(y)) for name, x, y in rows}
     if not fit_the_globe([(y, x) for x, y in points.values()]):
@@ -87,7 +92,7 @@ def _locate(graph: Graph, path: Path, options: ReadOptions) -> None:
 
 def _add_trips(graph: Graph, path: Path, options: ReadOptions) -> None:
     tags: dict[str, str] = {}
-    text = read_text(path, options.encoding, graph.notices)
+    text = _text(graph, path, options)
     cost = graph.lost_sale_cost(options, "trip")
     origin, total = "", 0.0
     for line in _lines(graph, text, path, tags):

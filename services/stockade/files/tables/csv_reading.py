@@ -11,6 +11,7 @@ from pathlib import Path
 from stockade.files.draft import Draft
 from stockade.files.faults import printable, refusal
 from stockade.files.options import ReadOptions
+from stockade.files.storage import Storage
 from stockade.files.suffixes import TABLE_SUFFIXES
 from stockade.files.tables.cells import key_of
 from stockade.files.tables.findings import Findings
@@ -20,38 +21,35 @@ from stockade.files.tables.meanings import meaning_of
 from stockade.files.tables.naming import choose_sheets
 from stockade.files.tables.reading import read_sheets
 from stockade.files.tables.sheet import TOP_ROWS, Sheet
-from stockade.files.text import decode, read_bytes, read_text
+from stockade.files.text import decode
 from stockade.model.errors import Violation
 
 # In a tie the earlier wins, since commas also stand in names and numbers.
 _SEPARATORS = "\t;|,"
 
 
-def table_files(folder: Path) -> list[Path]:
+def table_files(folder: Path, storage: Storage) -> list[Path]:
     """Leaves out the hidden files and lock files that macOS and Office add."""
-    try:
-        paths = sorted(folder.iterdir())
-    except OSError as error:
-        raise refusal(folder, f"cannot be read: {error.strerror}") from None
     return [
         path
-        for path in paths
+        for path in storage.contents(folder)
         if path.suffix.lower() in TABLE_SUFFIXES and not path.name.startswith((".", "~"))
     ]
 
 
 def read_folder(folder: Path, options: ReadOptions) -> Draft:
-    findings = Findings(printable(str(folder)))
-    places = {path.name: printable(str(path)) for path in table_files(folder)}
+    findings, storage = Findings(printable(str(folder))), options.storage
+    places = {path.name: printable(str(path)) for path in table_files(folder, storage)}
 
     def peek(name: str) -> Sheet:
-        text = read_text(folder / name, options.encoding, [])
-        return _sheet("settings", text, folder / name, findings)
+        path = folder / name
+        text = decode({path: storage.read(path)}, options.encoding, [])[path]
+        return _sheet("settings", text, path, findings)
 
     chosen = choose_sheets(places, peek, options, findings)
     paths = {sheet: folder / name for sheet, name in chosen.items()}
     notices: list[Violation] = []
-    texts = decode({path: read_bytes(path) for path in paths.values()}, options.encoding, notices)
+    texts = decode({path: storage.read(path) for path in paths.values()}, options.encoding, notices)
     sheets = {name: _sheet(name, texts.pop(path), path, findings) for name, path in paths.items()}
     draft = read_sheets(sheets, options, findings)
     draft.notices[:0] = notices

@@ -27,6 +27,7 @@ class Findings:
         self.doubts: list[Doubt] = []
         self.warnings: list[Violation] = []
         self.accounts: list[SheetAccount] = []
+        self.kinds: dict[str, str] = {}
         self._violations: list[Violation] = []
         self._notices: dict[Violation, None] = {}
         self._unlisted = 0
@@ -76,6 +77,7 @@ class Findings:
             self.doubts,
             self.accounts,
             node_named,
+            self.kinds,
         )
 
     def _place_of(self, path: FieldPath) -> str:

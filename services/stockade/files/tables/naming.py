@@ -46,6 +46,8 @@ def choose_sheets(
     if options.sources and len(spare) == 1 and chosen.keys() <= {"settings"}:
         chosen["arcs"] = spare.pop()
     _account_for_rest({name: stems[name] for name in spare}, chosen, places, findings)
+    kinds = {name: kind for kind, name in chosen.items()}
+    findings.kinds = {place: kinds.get(name, "") for name, place in places.items()}
     return chosen
 
 

@@ -25,6 +25,11 @@ _HEADER_FILL = PatternFill("solid", fgColor="DDE6F0")
 
 
 def write_workbook(pages: Sequence[Page], path: Path) -> None:
+    write_file(path, workbook_bytes(pages, path))
+
+
+def workbook_bytes(pages: Sequence[Page], path: Path) -> bytes:
+    """`path` only names it in a refusal."""
     for page in pages:
         _check_size(page, path)
     book = Workbook(write_only=True)
@@ -39,7 +44,7 @@ def write_workbook(pages: Sequence[Page], path: Path) -> None:
             sheet.append([_cell(sheet, cell) for cell in row])
     content = io.BytesIO()
     book.save(content)
-    write_file(path, content.getvalue())
+    return content.getvalue()
 
 
 def _check_size(page: Page, path: Path) -> None:

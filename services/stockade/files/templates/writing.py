@@ -16,6 +16,7 @@ from stockade.files.tables.output import Page
 from stockade.files.tables.problem_pages import problem_pages
 from stockade.files.writing import claim, write_pages, write_problem
 from stockade.files.yaml_text import parse_yaml
+from stockade.model.problem import Problem
 
 # What only that system has.
 _OWN = {
@@ -28,24 +29,36 @@ SYSTEMS = tuple(_OWN)
 
 def write_template(system: str, path: Path, *, overwrite: bool) -> None:
     form = claim(path, overwrite=overwrite)
-    text = _resource(system)
-    problem = complete(parse_yaml(text, path), ReadOptions()).problem
     if form in YAML_SUFFIXES:
-        write_file(path, text.encode())
+        write_file(path, _resource(system).encode())
     elif form == ".json":
-        write_problem(problem, path, overwrite=overwrite)
+        write_problem(_problem(system), path, overwrite=overwrite)
     else:
-        meanings: dict[str, dict[str, str]] = yaml.safe_load(_resource("meanings"))
-        foreign = tuple(name for other in _OWN if other != system for name in _OWN[other])
-        foreign += ("protection.continuous",) * (system == "supply")
-        notes = [
-            (sheet, name, meaning)
-            for sheet, fields in meanings.items()
-            for name, meaning in fields.items()
-            if not (name if sheet == "settings" else sheet).startswith(foreign)
-        ]
-        pages = [_annotated(page, meanings[page.name]) for page in problem_pages(problem)]
-        write_pages([*pages, Page(NOTES, ("sheet", "column or setting", "meaning"), notes)], path)
+        write_pages(template_pages(system), path)
+
+
+def template_pages(system: str) -> list[Page]:
+    meanings = column_meanings()
+    foreign = tuple(name for other in _OWN if other != system for name in _OWN[other])
+    foreign += ("protection.continuous",) * (system == "supply")
+    notes = [
+        (sheet, name, meaning)
+        for sheet, fields in meanings.items()
+        for name, meaning in fields.items()
+        if not (name if sheet == "settings" else sheet).startswith(foreign)
+    ]
+    pages = [_annotated(page, meanings[page.name]) for page in problem_pages(_problem(system))]
+    return [*pages, Page(NOTES, ("sheet", "column or setting", "meaning"), notes)]
+
+
+def column_meanings() -> dict[str, dict[str, str]]:
+    """By sheet, and then by column or setting."""
+    meanings: dict[str, dict[str, str]] = yaml.safe_load(_resource("meanings"))
+    return meanings
+
+
+def _problem(system: str) -> Problem:
+    return complete(parse_yaml(_resource(system), Path(system)), ReadOptions()).problem
 
 
 def _annotated(page: Page, meanings: dict[str, str]) -> Page:
