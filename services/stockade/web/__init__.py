@@ -1,0 +1,1 @@
+"""HTTP and the page: a thin edge over the coordinator's jobs."""

@@ -1,0 +1,1 @@
+"""What the edge has done in a job's process, because its size is the caller's choice."""
