@@ -40,6 +40,7 @@ def server(tmp_path_factory):
 
 def test_it_says_where_it_is(server):
     wait_for(lambda: f"--server {server.address}\n" in server.log.read_text(), "the address")
+    assert f"Stockade is at http://{server.http}/\n" in server.log.read_text()
 
 
 def test_a_small_job_passes_one_that_uses_every_worker(server):
@@ -73,7 +74,7 @@ def test_ctrl_c_ends_it_and_its_job_goes_on_at_the_next_start(server):
     assert server.ann.get(job.id).takeovers == 0
 
 
-@pytest.mark.parametrize("flag", ["--listen", "--metrics"])
+@pytest.mark.parametrize("flag", ["--listen", "--http", "--metrics"])
 def test_a_taken_port_is_named(flag, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         address = f"127.0.0.1:{taken.getsockname()[1]}"

@@ -109,5 +109,7 @@ def _names(text: str | None) -> list[str]:
     return list(filter(None, map(str.strip, (text or "").split(","))))
 
 
-def _edge(args: argparse.Namespace) -> "Edge | None":
-    return None
+def _edge(args: argparse.Namespace) -> "Edge":
+    from stockade.web.edge import WebEdge
+
+    return WebEdge(allowed_hosts=_names(args.http_hosts), unzipped_mib=args.max_unzipped_mib)
