@@ -1,4 +1,5 @@
 # Stockade on one machine. Run ./make-secrets.sh once, then: docker compose up --build --detach
+# The page is then at http://127.0.0.1:8080/ and asks for a token of secrets/callers/tokens.
 # More workers: docker compose up --detach --scale worker=8
 name: stockade
 
@@ -33,13 +34,16 @@ services:
     environment:
       <<: *environment
       STOCKADE_LISTEN: 0.0.0.0:50051
+      STOCKADE_HTTP: 0.0.0.0:8080
       STOCKADE_STORE: postgresql://stockade:${POSTGRES_PASSWORD:?run make-secrets.sh}@postgres/stockade
       STOCKADE_TOKENS_FILE: /secrets/callers/tokens
       STOCKADE_OPERATORS: me
     # Folders, because a mounted file stays the old one when an editor replaces it.
     volumes: ["./secrets/callers:/secrets/callers:ro", "./secrets/worker:/secrets/worker:ro"]
-    # Set STOCKADE_TLS_CERT and STOCKADE_TLS_KEY before publishing this beyond loopback.
-    ports: ["127.0.0.1:50051:50051"]
+    # Set STOCKADE_TLS_CERT and STOCKADE_TLS_KEY before publishing these beyond loopback.
+    ports: ["127.0.0.1:50051:50051", "127.0.0.1:8080:8080"]
+    # Writing a workbook needs a temporary folder.
+    tmpfs: ["/tmp:size=1g,mode=1777"]
     depends_on: [rabbitmq, postgres]
 
   worker:

@@ -24,6 +24,7 @@ spec:
           args: [coordinator]
           env:
             - { name: STOCKADE_LISTEN, value: "0.0.0.0:50051" }
+            - { name: STOCKADE_HTTP, value: "0.0.0.0:8080" }
             - { name: STOCKADE_TOKENS_FILE, value: /secrets/tokens }
             - { name: STOCKADE_OPERATORS, value: operator }
             - { name: STOCKADE_TLS_CERT, value: /secrets/tls.crt }
@@ -39,6 +40,7 @@ spec:
                 secretKeyRef: { name: stockade, key: broker }
           ports:
             - { name: grpc, containerPort: 50051 }
+            - { name: https, containerPort: 8080 }
             - { name: metrics, containerPort: 9464 }
           # It stays ready while the broker is away, so that callers still reach their jobs.
           readinessProbe:
@@ -59,6 +61,7 @@ spec:
             capabilities: { drop: [ALL] }
           volumeMounts:
             - { name: secrets, mountPath: /secrets, readOnly: true }
+            - { name: tmp, mountPath: /tmp }
       volumes:
         - name: secrets
           projected:
@@ -74,6 +77,9 @@ spec:
                   items:
                     - { key: tls.crt, path: tls.crt }
                     - { key: tls.key, path: tls.key }
+        # Writing a workbook needs a temporary folder.
+        - name: tmp
+          emptyDir: { sizeLimit: 2Gi }
 ---
 apiVersion: v1
 kind: Service
@@ -83,6 +89,7 @@ spec:
   selector: { app.kubernetes.io/name: stockade-coordinator }
   ports:
     - { name: grpc, port: 50051, targetPort: grpc }
+    - { name: https, port: 8080, targetPort: https, appProtocol: https }
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget

@@ -125,6 +125,26 @@ def test_kubernetes_gives_each_service_settings_that_it_accepts(role, secrets, m
     assert mounted == {path for path in environment.values() if path.startswith("/secrets/")}
 
 
+def test_every_deployment_exposes_the_ports_that_its_coordinator_opens_to_callers():
+    names = "STOCKADE_LISTEN", "STOCKADE_HTTP"
+    compose = documents("compose.yaml")[0]["services"]["coordinator"]
+    ports = [int(compose["environment"][name].removeprefix("0.0.0.0:")) for name in names]
+    assert compose["ports"] == [f"127.0.0.1:{port}:{port}" for port in ports]
+    exposed = re.search(r"^EXPOSE (.*)", (DEPLOY / "Dockerfile").read_text(), re.M)[1]
+    assert set(ports) <= set(map(int, exposed.split()))
+
+    deployment, service, _ = documents("kubernetes/coordinator.yaml")
+    (container,) = deployment["spec"]["template"]["spec"]["containers"]
+    environment = {each["name"]: each.get("value") for each in container["env"]}
+    assert [environment[name] for name in names] == [f"0.0.0.0:{port}" for port in ports]
+    numbers = {each["name"]: each["containerPort"] for each in container["ports"]}
+    assert [numbers[each["targetPort"]] for each in service["spec"]["ports"]] == ports
+
+    # Workbooks are written through it, and the root is read-only.
+    assert compose["tmpfs"][0].startswith("/tmp:")
+    assert "/tmp" in [each["mountPath"] for each in container["volumeMounts"]]
+
+
 def test_keda_scales_the_workers_on_their_queue():
     authentication, scaler = documents("kubernetes/scaling.yaml")
     (trigger,) = scaler["spec"]["triggers"]
