@@ -44,7 +44,12 @@ class Access:
     def caller(self, headers: Mapping[str, str], certificate: Mapping[str, Any]) -> str:
         if self._tokens:
             return token_caller(self._tokens, headers.get("authorization", ""))
-        return certified_caller(names_in(certificate))
+        if not self._certified:
+            return ""
+        if not (names := names_in(certificate)):
+            message = "the certificate has no subject, and no host, address, mail or URI as a name"
+            raise HttpError(HTTPStatus.UNAUTHORIZED, message)
+        return certified_caller(names)
 
     def _is_own(self, name: str) -> bool:
         if name in self._hosts or name == self._address.host.lower():

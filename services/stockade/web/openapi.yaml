@@ -30,8 +30,19 @@ x-shared:
   - &body
     required: true
     content:
-      application/json: { schema: { $ref: "#/components/schemas/Request" } }
-      multipart/form-data: { schema: { $ref: "#/components/schemas/Form" } }
+      application/json:
+        schema: { $ref: "#/components/schemas/Request" }
+        example:
+          problem:
+            supply:
+              facilities: [{ id: Lyon, capacity: [60] }, { id: Milan, capacity: [30] }]
+              customers: [{ id: Paris, demand: [40], unit_costs: [3, 5] }]
+              lost_sale_cost: 100
+            protection: { budget: 1 }
+            threat: { attack: { budget: 1 } }
+      multipart/form-data:
+        schema: { $ref: "#/components/schemas/Form" }
+        example: { example: max-flow, attacks: 1 }
   - &job
     application/json: { schema: { $ref: "#/components/schemas/Job" } }
   - &workbook
