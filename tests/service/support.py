@@ -4,10 +4,8 @@ import contextlib
 import functools
 import socket
 import threading
-import warnings
 
 import grpc
-import pika
 import psutil
 import pytest
 
@@ -118,11 +116,3 @@ def refused(code):
     with pytest.raises(grpc.RpcError) as caught:
         yield caught
     assert caught.value.code().name == code, caught.value.details()
-
-
-@contextlib.contextmanager
-def amqp(url):
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        connection = pika.BlockingConnection(pika.URLParameters(url))
-    with connection:
-        yield connection.channel()

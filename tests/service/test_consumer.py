@@ -7,6 +7,7 @@ import pika
 import pytest
 
 from scripts.cluster.process import wait_for
+from scripts.cluster.receivers import amqp
 from stockade import StockadeError
 from stockade.service.queue.broker import Broker
 from stockade.service.queue.topology import Topology
@@ -14,7 +15,7 @@ from stockade.service.queue.url import parse_broker
 from stockade.service.rpc.identity import ENGINE
 from stockade.service.worker.consumer import Consumer
 from stockade.v1 import batch_pb2, queue_pb2
-from tests.service.support import SERVICE, amqp
+from tests.service.support import SERVICE
 
 pytestmark = SERVICE
 

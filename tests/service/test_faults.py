@@ -12,6 +12,7 @@ import pytest
 
 from scripts.cluster.cluster import Cluster
 from scripts.cluster.process import wait_for
+from scripts.cluster.receivers import amqp
 from stockade import StockadeError
 from stockade.service.queue.topology import Topology
 from stockade.v1 import queue_pb2, worker_pb2, worker_pb2_grpc
@@ -19,7 +20,6 @@ from tests.service.support import (
     SERVICE,
     SMALL,
     STEADY,
-    amqp,
     assert_undisturbed,
     running,
     until_reason,

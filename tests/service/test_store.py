@@ -1,10 +1,12 @@
 """The job store, on both databases."""
 
+import asyncio
 import contextlib
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 import sqlalchemy as sa
@@ -12,12 +14,16 @@ from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
+from scripts.cluster.process import wait_for
 from stockade.model.errors import InvalidInputError, StockadeError
+from stockade.service.coordinator.courier import Courier, backoff
 from stockade.service.coordinator.store.catalog import Catalog
 from stockade.service.coordinator.store.database import Database
 from stockade.service.coordinator.store.leases import Leases, Status
+from stockade.service.coordinator.store.outbox import Outbox
 from stockade.service.coordinator.store.tables import Part, State, metadata
 from stockade.service.coordinator.submission import vet
+from stockade.service.events.sink import DeliveryError
 from stockade.service.server.limits import LimitError, Limits
 from stockade.service.server.status import StatusError
 from stockade.v1 import planner_pb2, result_pb2
@@ -215,6 +221,75 @@ def test_jobs_are_found_by_all_their_labels_and_only_by_their_owner(database, ca
 def test_a_bad_label_is_refused(labels, words):
     with pytest.raises(InvalidInputError, match=f"labels: .*{words}"):
         submission(labels=labels)
+
+
+def outbox_of(database, *names):
+    sinks = [SimpleNamespace(name=name, wants=lambda _: True) for name in names]
+    return Outbox(database, "/test", sinks)
+
+
+def test_a_job_ends_together_with_its_event_or_not_at_all(database, monkeypatch):
+    outbox = outbox_of(database, "a", "b")
+    catalog, leases = Catalog(database, 9, outbox=outbox), Leases(database, 60, outbox=outbox)
+    running, queued = add(catalog), add(catalog)
+    lease, write = leases.claim([], 1), outbox.add
+
+    def end_both():
+        yield lambda: leases.finish(lease, State.FAILED, Status(), None)
+        yield lambda: catalog.cancel("ann", queued)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(outbox, "add", lambda *arguments: (write(*arguments), 1 / 0))
+        for end in end_both():
+            with pytest.raises(ZeroDivisionError):
+                end()
+    assert not any(catalog.get("ann", one).job.HasField("finish_time") for one in (running, queued))
+    assert outbox.census() == {}
+    for end in (*end_both(), *end_both()):
+        end()
+    catalog.delete("ann", running)
+    for sink in "ab":
+        told = sorted((entry.event.id, entry.event.state) for entry in outbox.take(sink, 9, 60))
+        assert told == sorted([(running, "failed"), (queued, "cancelled")])
+
+
+def test_an_event_is_with_one_coordinator_at_a_time_until_it_is_settled(database):
+    outbox = outbox_of(database, "a")
+    catalog = Catalog(database, 9, outbox=outbox)
+    for _ in range(12):
+        catalog.cancel("ann", add(catalog))
+    lapsed = outbox.take("a", 1, -1)[0]
+    with ThreadPoolExecutor(4) as pool:
+        taken = [one for some in pool.map(outbox.take, "a" * 8, [2] * 8, [60] * 8) for one in some]
+    assert len(taken) == len({entry.serial for entry in taken}) == 12
+    outbox.settle({lapsed: -1})
+    assert outbox.due_sinks() == set()
+    outbox.settle(dict.fromkeys(taken[1:]) | {taken[0]: -1})
+    assert (outbox.due_sinks(), outbox.census()["a"].events) == ({"a"}, 1)
+
+
+def test_old_events_are_dropped_after_one_more_try_or_if_their_sink_is_gone(database):
+    catalog, tried = Catalog(database, 9, outbox=outbox_of(database, "dead", "gone")), []
+    job_id = catalog.cancel("ann", add(catalog)).id
+
+    class Dead:
+        name = "dead"
+        open = close = staticmethod(lambda: asyncio.sleep(0))
+
+        async def send(self, event, _):
+            tried.append(event.id)
+            raise DeliveryError("no")
+
+    outbox = Outbox(database, "/test", [Dead()])
+    with contextlib.closing(Courier(outbox, lease_seconds=60, keep_seconds=0)) as courier:
+        courier.start()
+        wait_for(lambda: not outbox.census(), "an empty outbox")
+    assert tried == [job_id]
+
+
+def test_attempts_slow_down_to_five_minutes_or_as_the_receiver_asks():
+    assert backoff(1) <= 1 < backoff(2) < backoff(3) < 225 <= backoff(10**6) <= 300
+    assert (backoff(1, 120), backoff(1, 1e300)) == (120, 3600)
 
 
 def test_odd_text_stays_text(catalog):

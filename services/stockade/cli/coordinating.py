@@ -7,11 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stockade.cli import serving, values
+from stockade.cli import events, serving, values
 from stockade.cli.flags import Flags
 from stockade.service.queue.transport import Transport
 from stockade.service.rpc.settings import DEFAULT_COORDINATOR, Address, bad_setting
 from stockade.service.server.limits import Limits
+from stockade.service.tracing.export import exporting
 
 if TYPE_CHECKING:
     from stockade.service.coordinator.edge import Edge
@@ -46,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, alone: bool = False) -> No
     flags = Flags(parser, "HTTP")
     flags.value("--http-hosts", "NAMES", "further Host names to answer to without tokens, or *")
     flags.value("--max-unzipped-mib", "N", "what an upload may unpack to", 512, type=count)
+    events.add_arguments(parser, alone=alone)
 
 
 def run(
@@ -68,7 +70,8 @@ def run(
     endpoints = serving.read_endpoints(args, args.tokens_file)
     endpoints.check_coordinator(serves_workers=workers is None)
     operators = frozenset(_names(args.operators))
-    if operators and not (endpoints.user_tokens or endpoints.client_ca):
+    callers_known = bool(endpoints.user_tokens or endpoints.client_ca)
+    if operators and not callers_known:
         raise bad_setting("--operators", "needs --tokens-file or --tls-client-ca to know callers")
     limits = replace(
         serving.read_limits(args),
@@ -76,32 +79,35 @@ def run(
         default_seconds=args.default_time_limit,
         max_seconds=args.max_time_limit,
     )
+    completions = events.read_events(args, callers_known=callers_known)
     database = Database(args.store)
     if limits.message_mib > database.most_mib:
         message = f"can be at most {database.most_mib}, or this store could not read a job back"
         raise bad_setting("--max-message-mib", message)
-    asyncio.run(
-        serve(
-            endpoints=endpoints,
-            limits=limits,
-            memory=serving.read_memory(args),
-            broker=broker,
-            database=database,
-            policy=Policy(
-                max_running=args.max_running_jobs,
-                lease_seconds=args.lease_seconds,
-                keep_seconds=args.keep_hours * 3600,
-                stop_seconds=args.stop_seconds,
-                keepalive_seconds=args.keepalive_seconds,
-                max_attempts=args.max_attempts,
-                operators=operators,
-            ),
-            drain_seconds=args.drain_seconds,
-            edge=_edge(args) if endpoints.http else None,
-            workers=workers,
-            on_listening=on_listening,
+    with exporting("stockade" if workers else "stockade-coordinator"):
+        asyncio.run(
+            serve(
+                endpoints=endpoints,
+                limits=limits,
+                memory=serving.read_memory(args),
+                broker=broker,
+                database=database,
+                policy=Policy(
+                    max_running=args.max_running_jobs,
+                    lease_seconds=args.lease_seconds,
+                    keep_seconds=args.keep_hours * 3600,
+                    stop_seconds=args.stop_seconds,
+                    keepalive_seconds=args.keepalive_seconds,
+                    max_attempts=args.max_attempts,
+                    operators=operators,
+                ),
+                drain_seconds=args.drain_seconds,
+                events=completions,
+                edge=_edge(args) if endpoints.http else None,
+                workers=workers,
+                on_listening=on_listening,
+            )
         )
-    )
     return 0
 
 

@@ -19,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "problem",
         metavar="PROBLEM",
-        help="a JSON, YAML, .xlsx, DIMACS or TNTP file, a folder of CSV files, or example:NAME",
+        help="a JSON, YAML, .xlsx, DIMACS or TNTP file, a folder or zip of CSV files, "
+        "or example:NAME",
     )
     group = parser.add_argument_group("reading the problem")
     for flag, metavar, text in (

@@ -1,22 +1,16 @@
 """Types for argparse. Ranges that depend on the problem are left to validation."""
 
-import math
 from argparse import ArgumentTypeError
-from decimal import Decimal
 
+from stockade.files.number_lists import parse_number, parse_numbers
 from stockade.model.supply import Congestion
-
-MOST_STEPS = 1000
 
 
 def number(text: str) -> float:
     try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise ArgumentTypeError(f"{text!r} is not a number; write it like 2680 or 0.5")
-    return value
+        return parse_number(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def whole(text: str) -> int:
@@ -33,27 +27,10 @@ def positive_whole(text: str) -> int:
 
 
 def numbers(text: str) -> list[float]:
-    """Numbers and inclusive FIRST:LAST[:STEP] ranges, separated by commas."""
-    parts = text.removesuffix(",").split(",")
-    # A whole number with a leading zero can only be the tail of 1,000 or 2,010.
-    if any(len(part) > 1 and part[0] == "0" and part[1].isdigit() for part in parts[1:]):
-        raise ArgumentTypeError(f"commas separate values in {text!r}; write 1000, not 1,000")
-    return [value for part in parts for value in _steps(part)]
-
-
-def _steps(text: str) -> list[float]:
-    # Decimals, so that 0:1:0.1 passes through 0.3 and ends at 1.
-    first, *rest = (Decimal(repr(number(part))) for part in text.split(":"))
-    if not rest:
-        return [float(first)]
-    last, step, *extra = rest if len(rest) > 1 else (rest[0], Decimal(1))
-    if extra or step <= 0 or last < first:
-        raise ArgumentTypeError(f"{text!r} is not a rising range FIRST:LAST[:STEP], like 0:100:25")
-    if (last - first) / step >= MOST_STEPS:
-        raise ArgumentTypeError(
-            f"{text!r} has over {MOST_STEPS:,} values; give a larger step, as FIRST:LAST:STEP"
-        )
-    return [float(first + index * step) for index in range(int((last - first) / step) + 1)]
+    try:
+        return parse_numbers(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def label(text: str) -> tuple[str, str]:

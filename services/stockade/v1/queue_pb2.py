@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from stockade.v1 import batch_pb2 as stockade_dot_v1_dot_batch__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17stockade/v1/queue.proto\x12\x0bstockade.v1\x1a\x17stockade/v1/batch.proto\"{\n\x05\x42\x61tch\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07\x61ttempt\x18\x02 \x01(\x05\x12\x0e\n\x06job_id\x18\x03 \x01(\t\x12\x14\n\x0cproblem_hash\x18\x04 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x05 \x01(\t\x12\x1f\n\x04task\x18\x06 \x01(\x0b\x32\x11.stockade.v1.Task\"\x8e\x01\n\x06Report\x12(\n\x05reply\x18\x01 \x01(\x0b\x32\x17.stockade.v1.BatchReplyH\x00\x12+\n\theartbeat\x18\x02 \x01(\x0b\x32\x16.stockade.v1.HeartbeatH\x00\x12%\n\x06\x64\x65mand\x18\x03 \x01(\x0b\x32\x13.stockade.v1.DemandH\x00\x42\x06\n\x04kind\"\xc1\x01\n\nBatchReply\x12\x10\n\x08\x62\x61tch_id\x18\x01 \x01(\t\x12\x0f\n\x07\x61ttempt\x18\x02 \x01(\x05\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\x12%\n\x06\x61nswer\x18\x04 \x01(\x0b\x32\x13.stockade.v1.AnswerH\x00\x12\x11\n\x07\x66\x61ilure\x18\x05 \x01(\tH\x00\x12\x13\n\tpostponed\x18\x06 \x01(\tH\x00\x12\x12\n\x08orphaned\x18\x07 \x01(\x08H\x00\x12\x11\n\x07\x63rashed\x18\x08 \x01(\tH\x00\x42\t\n\x07outcome\"T\n\tHeartbeat\x12\x0e\n\x06worker\x18\x01 \x01(\t\x12\x10\n\x08\x62\x61tch_id\x18\x02 \x01(\t\x12\x14\n\x0cidle_seconds\x18\x03 \x01(\x01\x12\x0f\n\x07leaving\x18\x04 \x01(\x08\"\x9f\x01\n\x06\x44\x65mand\x12\x13\n\x0b\x63oordinator\x18\x01 \x01(\t\x12\x0c\n\x04jobs\x18\x02 \x01(\x05\x12=\n\x0ejobs_by_caller\x18\x03 \x03(\x0b\x32%.stockade.v1.Demand.JobsByCallerEntry\x1a\x33\n\x11JobsByCallerEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"N\n\x05Order\x12\x0f\n\x07\x61\x62\x61ndon\x18\x01 \x03(\t\x12\x11\n\troll_call\x18\x02 \x01(\x08\x12\x0f\n\x07release\x18\x03 \x03(\t\x12\x10\n\x08\x66inished\x18\x04 \x03(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17stockade/v1/queue.proto\x12\x0bstockade.v1\x1a\x17stockade/v1/batch.proto\"\xa4\x01\n\x05\x42\x61tch\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07\x61ttempt\x18\x02 \x01(\x05\x12\x0e\n\x06job_id\x18\x03 \x01(\t\x12\x14\n\x0cproblem_hash\x18\x04 \x01(\t\x12\x0e\n\x06\x65ngine\x18\x05 \x01(\t\x12\x1f\n\x04task\x18\x06 \x01(\x0b\x32\x11.stockade.v1.Task\x12\x13\n\x0btraceparent\x18\x07 \x01(\t\x12\x12\n\ntracestate\x18\x08 \x01(\t\"\x8e\x01\n\x06Report\x12(\n\x05reply\x18\x01 \x01(\x0b\x32\x17.stockade.v1.BatchReplyH\x00\x12+\n\theartbeat\x18\x02 \x01(\x0b\x32\x16.stockade.v1.HeartbeatH\x00\x12%\n\x06\x64\x65mand\x18\x03 \x01(\x0b\x32\x13.stockade.v1.DemandH\x00\x42\x06\n\x04kind\"\xc1\x01\n\nBatchReply\x12\x10\n\x08\x62\x61tch_id\x18\x01 \x01(\t\x12\x0f\n\x07\x61ttempt\x18\x02 \x01(\x05\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\x12%\n\x06\x61nswer\x18\x04 \x01(\x0b\x32\x13.stockade.v1.AnswerH\x00\x12\x11\n\x07\x66\x61ilure\x18\x05 \x01(\tH\x00\x12\x13\n\tpostponed\x18\x06 \x01(\tH\x00\x12\x12\n\x08orphaned\x18\x07 \x01(\x08H\x00\x12\x11\n\x07\x63rashed\x18\x08 \x01(\tH\x00\x42\t\n\x07outcome\"T\n\tHeartbeat\x12\x0e\n\x06worker\x18\x01 \x01(\t\x12\x10\n\x08\x62\x61tch_id\x18\x02 \x01(\t\x12\x14\n\x0cidle_seconds\x18\x03 \x01(\x01\x12\x0f\n\x07leaving\x18\x04 \x01(\x08\"\x9f\x01\n\x06\x44\x65mand\x12\x13\n\x0b\x63oordinator\x18\x01 \x01(\t\x12\x0c\n\x04jobs\x18\x02 \x01(\x05\x12=\n\x0ejobs_by_caller\x18\x03 \x03(\x0b\x32%.stockade.v1.Demand.JobsByCallerEntry\x1a\x33\n\x11JobsByCallerEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"N\n\x05Order\x12\x0f\n\x07\x61\x62\x61ndon\x18\x01 \x03(\t\x12\x11\n\troll_call\x18\x02 \x01(\x08\x12\x0f\n\x07release\x18\x03 \x03(\t\x12\x10\n\x08\x66inished\x18\x04 \x03(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,18 +34,18 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_DEMAND_JOBSBYCALLERENTRY']._loaded_options = None
   _globals['_DEMAND_JOBSBYCALLERENTRY']._serialized_options = b'8\001'
-  _globals['_BATCH']._serialized_start=65
-  _globals['_BATCH']._serialized_end=188
-  _globals['_REPORT']._serialized_start=191
-  _globals['_REPORT']._serialized_end=333
-  _globals['_BATCHREPLY']._serialized_start=336
-  _globals['_BATCHREPLY']._serialized_end=529
-  _globals['_HEARTBEAT']._serialized_start=531
-  _globals['_HEARTBEAT']._serialized_end=615
-  _globals['_DEMAND']._serialized_start=618
-  _globals['_DEMAND']._serialized_end=777
-  _globals['_DEMAND_JOBSBYCALLERENTRY']._serialized_start=726
-  _globals['_DEMAND_JOBSBYCALLERENTRY']._serialized_end=777
-  _globals['_ORDER']._serialized_start=779
-  _globals['_ORDER']._serialized_end=857
+  _globals['_BATCH']._serialized_start=66
+  _globals['_BATCH']._serialized_end=230
+  _globals['_REPORT']._serialized_start=233
+  _globals['_REPORT']._serialized_end=375
+  _globals['_BATCHREPLY']._serialized_start=378
+  _globals['_BATCHREPLY']._serialized_end=571
+  _globals['_HEARTBEAT']._serialized_start=573
+  _globals['_HEARTBEAT']._serialized_end=657
+  _globals['_DEMAND']._serialized_start=660
+  _globals['_DEMAND']._serialized_end=819
+  _globals['_DEMAND_JOBSBYCALLERENTRY']._serialized_start=768
+  _globals['_DEMAND_JOBSBYCALLERENTRY']._serialized_end=819
+  _globals['_ORDER']._serialized_start=821
+  _globals['_ORDER']._serialized_end=899
 # @@protoc_insertion_point(module_scope)

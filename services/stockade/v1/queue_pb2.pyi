@@ -31,6 +31,8 @@ class Batch(_message.Message):
     PROBLEM_HASH_FIELD_NUMBER: _builtins.int
     ENGINE_FIELD_NUMBER: _builtins.int
     TASK_FIELD_NUMBER: _builtins.int
+    TRACEPARENT_FIELD_NUMBER: _builtins.int
+    TRACESTATE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """The same for every attempt."""
     attempt: _builtins.int
@@ -38,6 +40,9 @@ class Batch(_message.Message):
     problem_hash: _builtins.str
     engine: _builtins.str
     """Only a worker with the same engine version may run it."""
+    traceparent: _builtins.str
+    """The W3C trace context of its job. Only a few of a job's batches have one, and get a span."""
+    tracestate: _builtins.str
     @_builtins.property
     def task(self) -> _batch_pb2.Task: ...
     def __init__(
@@ -49,10 +54,12 @@ class Batch(_message.Message):
         problem_hash: _builtins.str = ...,
         engine: _builtins.str = ...,
         task: _batch_pb2.Task | None = ...,
+        traceparent: _builtins.str = ...,
+        tracestate: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["task", b"task"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "engine", b"engine", "id", b"id", "job_id", b"job_id", "problem_hash", b"problem_hash", "task", b"task"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempt", b"attempt", "engine", b"engine", "id", b"id", "job_id", b"job_id", "problem_hash", b"problem_hash", "task", b"task", "traceparent", b"traceparent", "tracestate", b"tracestate"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -11,6 +11,7 @@ from stockade.model.errors import InvalidInputError, StockadeError, Violation
 from stockade.service.rpc import refusals
 from stockade.service.rpc.channel import RETRY_KEY, Tls, bearer, open_channel
 from stockade.service.rpc.settings import Address
+from stockade.service.tracing.context import TraceContext
 from stockade.v1 import planner_pb2_grpc
 
 Code = grpc.StatusCode
@@ -67,10 +68,11 @@ class Connection:
 
     def call(self, method: str, request: object) -> Any:
         failures: list[float] = []
+        metadata = (*self._metadata, *TraceContext.current().headers.items())
         while True:
             index = self._current
             try:
-                response = getattr(self._stubs[index], method)(request, metadata=self._metadata)
+                response = getattr(self._stubs[index], method)(request, metadata=metadata)
             except grpc.RpcError as error:
                 self._recover(error, index, failures)
             else:

@@ -10,7 +10,7 @@ from stockade.cli.terminal import say
 from stockade.files.faults import printable
 from stockade.files.loading import Reading
 from stockade.files.mistakes import likely_mistakes
-from stockade.model.problem import Problem
+from stockade.files.sizes import size_of
 from stockade.model.request import Request
 from stockade.model.validation.sizes import too_large_to_search
 from stockade.report.totals import totals
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
         for remark in remarks:
             say(f"{kind}: {remark}")
     tally = ", ".join(counted(len(remarks), kind) for kind, remarks in kinds.items() if remarks)
-    verdict = "cannot be solved yet" if found.violations else f"is valid: {_size(found.problem)}"
+    verdict = "cannot be solved yet" if found.violations else f"is valid: {size_of(found.problem)}"
     print(f"{printable(args.problem)} {verdict}{f' ({tally})' if tally else ''}.")
     return EXIT_BAD_INPUT if found.violations or (warnings and args.strict) else 0
 
@@ -57,20 +57,3 @@ def _aligned(rows: list[tuple[str, str]]) -> Iterator[str]:
     yield from (f"  {label:{width}}  {text}" for label, text in rows[:_MOST_ROWS])
     if rows[_MOST_ROWS:]:
         yield f"  and {len(rows) - _MOST_ROWS:,} more"
-
-
-def _size(problem: Problem) -> str:
-    counts = {}
-    if supply := problem.supply:
-        counts = {
-            "facility": len(supply.facilities),
-            "customer": len(supply.customers),
-            "period": supply.periods or 1,
-        }
-    if network := problem.network:
-        counts = {"node": len(network.nodes), "arc": len(network.arcs)}
-    if chain := problem.chain:
-        counts = {"site": len(chain.sites), "recipe": len(chain.recipes), "lane": len(chain.lanes)}
-    return ", ".join(counted(n, noun) for noun, n in counts.items()).replace(
-        "facilitys", "facilities"
-    )

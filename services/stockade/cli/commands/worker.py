@@ -8,6 +8,7 @@ from stockade.cli import serving
 from stockade.cli.flags import Flags
 from stockade.service.rpc.channel import Tls, parse_addresses
 from stockade.service.rpc.settings import DEFAULT_COORDINATOR
+from stockade.service.tracing.export import exporting
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,15 +36,16 @@ def run(args: argparse.Namespace) -> int:
         Tls(ca, cert, key, "--coordinator") if args.coordinator_tls or ca or cert or key else None,
         endpoints.worker_tokens,
     )
-    asyncio.run(
-        serve(
-            endpoints=endpoints,
-            limits=serving.read_limits(args),
-            memory=serving.read_memory(args),
-            broker=serving.read_connection(args, "worker"),
-            problems=problems,
-            cache=serving.read_cache(args),
-            drain_seconds=args.drain_seconds,
+    with exporting("stockade-worker"):
+        asyncio.run(
+            serve(
+                endpoints=endpoints,
+                limits=serving.read_limits(args),
+                memory=serving.read_memory(args),
+                broker=serving.read_connection(args, "worker"),
+                problems=problems,
+                cache=serving.read_cache(args),
+                drain_seconds=args.drain_seconds,
+            )
         )
-    )
     return 0

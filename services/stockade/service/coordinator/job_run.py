@@ -31,6 +31,7 @@ from stockade.service.server.logs import describe_failure
 from stockade.service.server.processes.child import Returned
 from stockade.service.server.processes.memory import MIB
 from stockade.service.server.processes.pool import ProcessPool
+from stockade.service.tracing.spans import Span
 
 SEARCHING = "stockade.service.coordinator.search.searching"
 # Reading a large problem, and writing its result, cannot be interrupted.
@@ -68,7 +69,12 @@ class JobRun:
         self.ended = False
         # What the store holds, as far as this run knows.
         self.reported: Status | None = None
-        self._backlog = Backlog(lease.job_id, lease.problem_hash, lease.owner, lease.priority)
+        if lease.queued_seconds is not None:
+            Span("wait in queue", lease.trace, ago=lease.queued_seconds).end()
+        self._span = Span("run job", lease.trace)
+        self._span.note(job=lease.job_id, caller=lease.owner, takeovers=lease.takeovers)
+        facts = lease.job_id, lease.problem_hash, lease.owner, lease.priority
+        self._backlog = Backlog(*facts, self._span.context)
         self._progress: bytes | None = None
         self._checkpoint: bytes | None = None
         self._saved_checkpoint: bytes | None = None
@@ -90,7 +96,8 @@ class JobRun:
 
     def _main(self) -> None:
         try:
-            self._run()
+            with self._span:
+                self._run()
         except StoreError as error:
             # The lease runs out, and the job is taken up again.
             self._log.warning("job not recorded", reason=error.cause)
@@ -101,11 +108,10 @@ class JobRun:
             self._on_end()
 
     def _run(self) -> None:
-        began, result, reason = time.monotonic(), None, ""
+        began, found, reason = time.monotonic(), None, ""
         try:
             found = self._search()
             self._use |= {"lp_solves": found.lp_solves, "search_seconds": found.cpu_seconds}
-            result = found.result
             state = State.CANCELLED if self.stop and found.unfinished else State.SUCCEEDED
         except Exception as error:
             state = State.CANCELLED if self.stop else State.FAILED
@@ -113,25 +119,32 @@ class JobRun:
         seconds, backlog = time.monotonic() - began, self._backlog
         use = {"seconds": seconds, "worker_seconds": backlog.worker_seconds, **self._use}
         log = self._log.bind(batches=backlog.batches, **{k: round(v, 3) for k, v in use.items()})
+        self._span.note(batches=backlog.batches, **use)
         if self.stop is Stop.DRAINING and state is not State.SUCCEEDED:
             self.save_checkpoint()
             self._leases.release(self.lease, self.status("waiting for a coordinator"))
+            self._span.note(outcome="handed back")
             log.info("job handed back")
-        elif self.stop is not Stop.LEASE_LOST and (end := self._finish(state, reason, result)):
+        elif self.stop is not Stop.LEASE_LOST and (end := self._finish(state, reason, found)):
             state, reason = end
             metrics.JOBS_FINISHED.labels(state).inc()
             metrics.JOB_SECONDS.observe(seconds)
+            self._span.note(outcome=state.value)
+            if state is State.FAILED:
+                self._span.fail(reason)
             log.info("job finished", state=state.value, reason=reason)
         else:
+            self._span.note(outcome="lost")
             log.warning("job lost to another coordinator")
 
-    def _finish(self, state: State, reason: str, result: bytes | None) -> tuple[State, str] | None:
+    def _finish(self, state: State, reason: str, found: Found | None) -> tuple[State, str] | None:
         """How it is recorded. None if the lease was lost."""
+        result, headline = (found.result, found.headline) if found else (None, None)
         try:
             if result and len(result) > self._leases.most_bytes:
                 raise StockadeError(f"it has {len(result) // MIB:,} MiB; solve this embedded")
-            status = self.status(reason)
-            held = self._patiently(lambda: self._leases.finish(self.lease, state, status, result))
+            end = self.lease, state, self.status(reason), result, headline
+            held = self._patiently(lambda: self._leases.finish(*end))
         except Exception as error:
             if result is None:
                 raise

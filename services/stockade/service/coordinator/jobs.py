@@ -19,6 +19,8 @@ from stockade.service.coordinator.watching import Watching
 from stockade.service.rpc.labels import check_labels
 from stockade.service.rpc.wire import as_field
 from stockade.service.server.requests import refusal
+from stockade.service.tracing.context import TraceContext
+from stockade.service.tracing.spans import Span
 from stockade.v1 import planner_pb2 as pb
 from stockade.v1 import request_pb2
 
@@ -50,8 +52,11 @@ class Turn:
         self, data: bytes, headers: Mapping[str, str] = _NO_HEADERS, *, method: str = "SubmitJob"
     ) -> pb.Job:
         """`data` is the method's serialized message. `headers` may hold a trace context."""
-        submission = await self._intake.vet(self._caller, method, data)
-        job = await asyncio.to_thread(self._catalog.add, self._caller, submission)
+        with Span("submit job", TraceContext.of(headers), "SERVER") as span:
+            span.note(caller=self._caller, bytes=len(data))
+            submission = await self._intake.vet(self._caller, method, data)
+            job = await asyncio.to_thread(self._catalog.add, self._caller, submission, span.context)
+            span.note(job=job.id)
         self._on_change()
         _log.info("job submitted", job=job.id, caller=self._caller, bytes=len(submission.problem))
         return job

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
+from stockade.service.coordinator.courier import Courier
 from stockade.service.coordinator.dispatch.dispatcher import Dispatcher
 from stockade.service.coordinator.edge import Edge
 from stockade.service.coordinator.intake import Intake
@@ -16,9 +17,11 @@ from stockade.service.coordinator.store.catalog import Catalog
 from stockade.service.coordinator.store.database import Database
 from stockade.service.coordinator.store.health import StoreError
 from stockade.service.coordinator.store.leases import Leases
+from stockade.service.coordinator.store.outbox import Outbox
 from stockade.service.coordinator.submission import vet
 from stockade.service.coordinator.supervisor import Policy, Supervisor
 from stockade.service.coordinator.watching import Watching
+from stockade.service.events.settings import Events
 from stockade.service.queue.transport import Transport
 from stockade.service.rpc.settings import Address
 from stockade.service.server.endpoints import Endpoints
@@ -55,6 +58,7 @@ async def serve(
     database: Database,
     policy: Policy,
     drain_seconds: float,
+    events: Events | None = None,
     edge: Edge | None = None,
     workers: Workers | None = None,
     on_listening: Callable[[Mapping[str, Address]], None] = lambda _: None,
@@ -68,10 +72,11 @@ async def serve(
     async with contextlib.AsyncExitStack() as stack:
         stack.callback(database.close)
         processes = stack.enter_context(contextlib.closing(ProcessPool(role, memory, preloaded)))
-        catalog = Catalog(database, limits.queued_jobs, policy.operators)
+        outbox = Outbox(database, events.source, events.sinks) if events else None
+        catalog = Catalog(database, limits.queued_jobs, policy.operators, outbox)
         watching = Watching(catalog, limits.watchers, policy.keepalive_seconds)
         means = Means(
-            leases=Leases(database, policy.lease_seconds),
+            leases=Leases(database, policy.lease_seconds, outbox=outbox),
             dispatcher=Dispatcher(broker, policy.max_attempts),
             processes=processes,
             limits=limits,
@@ -92,6 +97,10 @@ async def serve(
         if workers:
             workers.start(broker, processes, catalog.problem)
         supervisor.start()
+        if events and outbox:
+            courier = Courier(outbox, policy.lease_seconds, events.keep_seconds)
+            courier.start()
+            stack.push_async_callback(asyncio.to_thread, courier.close)
         on_listening(server.addresses)
         await server.serve_until(lambda: bool(supervisor.refusal))
 

@@ -25,6 +25,10 @@ BATCHES_REISSUED = Counter("stockade_batches_reissued", "Batches published again
 DEAD_LETTERS = Counter("stockade_dead_letters", "Batches given up because they killed workers.")
 IGNORED = Counter("stockade_messages_ignored", "Messages that had no effect.", ["cause"])
 
+EVENTS = Counter("stockade_events", "Attempts to deliver an event.", ["sink", "outcome"])
+EVENTS_WAITING = Gauge("stockade_events_waiting", "Events in the store's outbox.", ["sink"])
+OLDEST_EVENT = Gauge("stockade_oldest_event_seconds", "The age of the oldest of those.")
+
 # A series that first appears at 1 shows no increase, so no alert would fire.
 for _counter, _labels in (
     (JOBS_FINISHED, ("succeeded", "failed", "cancelled")),

@@ -66,7 +66,7 @@ class Broker(Transport):
         connection.channel(on_open_callback=self._on_channel)
 
     def _on_channel(self, channel: PikaChannel) -> None:
-        channel.add_on_close_callback(lambda _, error: self.reset(_describe(error)))
+        channel.add_on_close_callback(lambda _, error: self.reset(describe_fault(error)))
         channel.add_on_cancel_callback(lambda _: self.reset("a queue was deleted"))
         self._listener.on_channel(BrokerChannel(channel, self.topology))
 
@@ -79,7 +79,7 @@ class Broker(Transport):
         if self._closing:
             self._loop.stop()
             return
-        self._set_fault(self._reset_reason or _describe(error))
+        self._set_fault(self._reset_reason or describe_fault(error))
         self.later(_RETRY_SECONDS * random.uniform(0.5, 1.5), self._connect)
 
     def _set_fault(self, fault: str) -> None:
@@ -92,7 +92,7 @@ class Broker(Transport):
         UP.set(not fault)
 
 
-def _describe(error: BaseException) -> str:
+def describe_fault(error: BaseException) -> str:
     """The innermost cause, in words that hold no credentials."""
     match error:
         case exceptions.ProbableAuthenticationError() | exceptions.AuthenticationError():
@@ -100,7 +100,7 @@ def _describe(error: BaseException) -> str:
         case exceptions.ProbableAccessDeniedError():
             return "it refused access to the virtual host"
         case exceptions.IncompatibleProtocolError():
-            return "it hung up at once; check amqp:// against amqps://, and --broker-cert"
+            return "it hung up at once; check amqp:// against amqps://, and the certificate"
         case exceptions.ConnectionClosed() | exceptions.ChannelClosed():
             return str(error.reply_text)
         case exceptions.StreamLostError() | exceptions.AMQPHeartbeatTimeout():
@@ -109,4 +109,6 @@ def _describe(error: BaseException) -> str:
             return error.strerror or str(error)
     inner = [*getattr(error, "exceptions", ()), getattr(error, "exception", None), *error.args]
     causes = [cause for cause in inner if isinstance(cause, BaseException)]
-    return _describe(causes[-1]) if causes else f"the connection failed ({type(error).__name__})"
+    return (
+        describe_fault(causes[-1]) if causes else f"the connection failed ({type(error).__name__})"
+    )

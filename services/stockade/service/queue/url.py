@@ -16,7 +16,11 @@ Parameters = pika.URLParameters
 
 
 def parse_broker(
-    url: str, ca: Path | None = None, cert: Path | None = None, key: Path | None = None
+    url: str,
+    ca: Path | None = None,
+    cert: Path | None = None,
+    key: Path | None = None,
+    flag: str = "--broker",
 ) -> Parameters:
     try:
         parts = urlsplit(url)
@@ -25,7 +29,7 @@ def parse_broker(
         parameters = pika.URLParameters(url)
     except (ValueError, TypeError, SyntaxError, OSError):
         raise bad_setting(
-            "--broker",
+            flag,
             "must look like amqp://USER:PASSWORD@HOST:5672/VHOST or amqps://..., "
             "with any / ? # @ in the password percent-encoded",
         ) from None
@@ -35,22 +39,22 @@ def parse_broker(
         parameters.blocked_connection_timeout = _BLOCKED_SECONDS
     if ca or cert or key:
         if parts.scheme != "amqps":
-            raise bad_setting("--broker", "must start with amqps:// to use certificates")
-        parameters.ssl_options = pika.SSLOptions(_context(ca, cert, key), parameters.host)
+            raise bad_setting(flag, "must start with amqps:// to use certificates")
+        parameters.ssl_options = pika.SSLOptions(_context(ca, cert, key, flag), parameters.host)
     return parameters
 
 
-def _context(ca: Path | None, cert: Path | None, key: Path | None) -> ssl.SSLContext:
+def _context(ca: Path | None, cert: Path | None, key: Path | None, flag: str) -> ssl.SSLContext:
     try:
         context = ssl.create_default_context(cafile=ca)
     except OSError as error:
-        raise bad_setting("--broker-ca", f"cannot load {ca}: {error.strerror}") from None
+        raise bad_setting(f"{flag}-ca", f"cannot load {ca}: {error.strerror}") from None
     if key and not cert:
-        raise bad_setting("--broker-key", "needs --broker-cert")
+        raise bad_setting(f"{flag}-key", f"needs {flag}-cert")
     if cert:
         try:
             context.load_cert_chain(cert, key)
         except OSError as error:
             message = f"cannot load {cert} and its key: {error.strerror}"
-            raise bad_setting("--broker-cert", message) from None
+            raise bad_setting(f"{flag}-cert", message) from None
     return context

@@ -76,7 +76,7 @@ class Server:
         await self._publish_health()
         await self.grpc.start()
         if (endpoints.user_tokens or endpoints.worker_tokens) and not (
-            endpoints.cert or all(one.is_loopback for one in (listen, http) if one)
+            endpoints.cert or listen.is_loopback
         ):
             _log.warning("tokens will cross the network unencrypted; give --tls-cert and --tls-key")
         self.addresses = {"grpc": listen, "metrics": metrics} | ({"http": http} if http else {})

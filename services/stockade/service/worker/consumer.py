@@ -18,6 +18,8 @@ from stockade.service.rpc.identity import ENGINE
 from stockade.service.server.logs import describe_failure
 from stockade.service.server.processes.process import ProcessDiedError
 from stockade.service.server.status import UnavailableError
+from stockade.service.tracing.context import TraceContext
+from stockade.service.tracing.spans import Span
 from stockade.service.worker import metrics
 from stockade.solver.batches.errors import AbandonedError
 from stockade.v1 import batch_pb2, queue_pb2
@@ -26,6 +28,8 @@ StartBatch = Callable[[str, batch_pb2.Task, threading.Event], Future[batch_pb2.A
 
 _HEARTBEAT_SECONDS = 1.0
 _ABANDONED_KEPT = 4096
+# A batch can be postponed without end.
+_TRACED_ATTEMPTS = 3
 _log = structlog.get_logger()
 
 
@@ -33,6 +37,7 @@ _log = structlog.get_logger()
 class _Held:
     batch: queue_pb2.Batch
     delivery: Delivery
+    span: Span | None
     since: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
 
@@ -122,7 +127,7 @@ class Consumer:
             metrics.BATCHES.labels("unreadable").inc()
             delivery.dead_letter()
             return
-        held = self._held = _Held(batch, delivery)
+        held = self._held = _Held(batch, delivery, self._span(batch))
         if batch.id in self._abandoned:
             self._drop(held)
         elif delivery.redelivered:
@@ -135,6 +140,13 @@ class Consumer:
             running = self._start_batch(batch.problem_hash, batch.task, held.stop)
             # Naming `running` in it would make a cycle, which keeps the batch and its answer.
             running.add_done_callback(lambda end: self._broker.call(partial(self._done, held, end)))
+
+    def _span(self, batch: queue_pb2.Batch) -> Span | None:
+        if not batch.traceparent or batch.attempt > _TRACED_ATTEMPTS:
+            return None
+        span = Span("run batch", TraceContext(batch.traceparent, batch.tracestate), "CONSUMER")
+        span.note(job=batch.job_id, batch=batch.id, attempt=batch.attempt, worker=self._name)
+        return span
 
     def _done(self, held: _Held, running: Future[batch_pb2.Answer]) -> None:
         if held is not self._held:
@@ -167,6 +179,11 @@ class Consumer:
         outcome = reply.WhichOneof("outcome")
         metrics.BATCHES.labels(outcome).inc()
         _log.debug("batch done", job=held.batch.job_id, outcome=outcome, seconds=reply.seconds)
+        if held.span:
+            held.span.note(outcome=outcome or "", lp_solves=reply.answer.lp_solves)
+            if reason := reply.failure or reply.crashed:
+                held.span.fail(reason)
+            held.span.end()
         if self._channel:
             delivery = held.delivery
             self._channel.send(
@@ -177,6 +194,9 @@ class Consumer:
 
     def _drop(self, held: _Held) -> None:
         metrics.BATCHES.labels("abandoned").inc()
+        if held.span:
+            held.span.note(outcome="abandoned")
+            held.span.end()
         held.delivery.ack()
         self._held = None
         self._resume()

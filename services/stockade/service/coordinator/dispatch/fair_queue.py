@@ -8,6 +8,7 @@ import queue
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
+from stockade.service.tracing.context import TraceContext
 from stockade.v1 import queue_pb2
 
 # A search sends its next batch moments after an answer. If another job's long batch took the
@@ -27,6 +28,7 @@ class Backlog:
     problem_hash: str = ""
     caller: str = ""
     priority: int = 0
+    trace: TraceContext = field(default_factory=TraceContext)
     # For its search: each ticket with its serialized answer, or the error that ends the job.
     outbox: queue.SimpleQueue[object] = field(default_factory=queue.SimpleQueue)
     # Why workers are turning its batches down.

@@ -43,6 +43,8 @@ class CheckFailed(NamedTuple):
 
 class Found(NamedTuple):
     result: bytes
+    # The result with only the fields that an event carries.
+    headline: bytes
     # Whether it ended at a limit.
     unfinished: bool
     lp_solves: int

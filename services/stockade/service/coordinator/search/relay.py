@@ -15,6 +15,8 @@ from stockade.v1 import queue_pb2
 
 _STEER_SECONDS = 0.05
 _CLOSE_SECONDS = 1.0
+# After these, only every power of two gets a span: 78 for a million batches.
+_TRACED_BATCHES = 64
 
 
 class Relay:
@@ -74,6 +76,8 @@ class Relay:
             problem_hash=backlog.problem_hash,
             engine=ENGINE,
         )
+        if ticket < _TRACED_BATCHES or ticket.bit_count() == 1:
+            batch.traceparent, batch.tracestate = backlog.trace
         batch.task.ParseFromString(task)
         pending = PendingBatch(backlog, ticket, batch)
         self._dispatcher.broker.call(partial(self._dispatcher.submit, pending))

@@ -15,6 +15,7 @@ from stockade.service.coordinator.search.messages import (
     Saved,
     Steer,
 )
+from stockade.service.events.event import headline_of
 from stockade.service.rpc.codec import from_proto, to_proto
 from stockade.service.server.limits import Limits
 from stockade.solver.batches.control import Control
@@ -53,8 +54,10 @@ def search(
     if limit is not None and limit != asked and result.stats.seconds >= limit:
         warning = f"The server gave this job a time limit of {limit:g} s."
         result = replace(result, warnings=(*result.warnings, warning))
+    message = to_proto(result, result_pb2.Result)
     return Found(
-        to_proto(result, result_pb2.Result).SerializeToString(),
+        message.SerializeToString(),
+        headline_of(message).SerializeToString(),
         result.termination is Termination.LIMIT,
         result.stats.lp_solves,
         time.process_time() - began,

@@ -9,6 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from stockade.service.coordinator.store.database import Database
+from stockade.service.coordinator.store.outbox import Outbox
 from stockade.service.coordinator.store.rows import to_jobs
 from stockade.service.coordinator.store.tables import (
     UNFINISHED,
@@ -22,6 +23,7 @@ from stockade.service.coordinator.store.tables import (
 from stockade.service.coordinator.submission import Submission
 from stockade.service.server.limits import LimitError
 from stockade.service.server.status import Code, StatusError
+from stockade.service.tracing.context import TraceContext
 from stockade.v1 import planner_pb2
 
 _IDS_PER_QUERY = 500
@@ -35,12 +37,18 @@ class Snapshot:
 
 class Catalog:
     def __init__(
-        self, database: Database, max_unfinished: int, operators: Collection[str] = ()
+        self,
+        database: Database,
+        max_unfinished: int,
+        operators: Collection[str] = (),
+        outbox: Outbox | None = None,
     ) -> None:
         self._database, self._max_unfinished, self.operators = database, max_unfinished, operators
-        self.health = database.health
+        self._outbox, self.health = outbox, database.health
 
-    def add(self, owner: str, submission: Submission) -> planner_pb2.Job:
+    def add(
+        self, owner: str, submission: Submission, trace: TraceContext | None = None
+    ) -> planner_pb2.Job:
         """The new job, or the one that its request id already names."""
         owned, request_id = jobs.c.owner == owner, submission.request_id or None
         with self._database.write(lock=owner) as connection:
@@ -66,6 +74,7 @@ class Catalog:
                 priority=submission.priority,
                 state=State.QUEUED,
                 create_time=self._database.now,
+                **(trace.headers if trace else {}),
             )
             row = connection.execute(insert.returning(jobs)).one()
             parts = {Part.PROBLEM: submission.problem, Part.QUESTION: submission.question}
@@ -144,13 +153,15 @@ class Catalog:
             connection.execute(
                 update.where(~jobs.c.cancelling).values(cancelling=True, cancelled_by=operator)
             )
-            connection.execute(
+            ended = connection.execute(
                 update.where(jobs.c.start_time.is_(None)).values(
                     state=State.CANCELLED,
                     finish_time=self._database.now,
                     revision=jobs.c.revision + 1,
                 )
             )
+            if ended.rowcount and self._outbox:
+                self._outbox.add(connection, job_id)
             return self._to_jobs(connection, self._find(connection, caller, job_id))[0]
 
     def delete(self, caller: str, job_id: str) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from stockade.service.coordinator.store.database import Database
+from stockade.service.coordinator.store.outbox import Outbox
 from stockade.service.coordinator.store.tables import (
     UNFINISHED,
     Part,
@@ -18,6 +19,7 @@ from stockade.service.coordinator.store.tables import (
     read_payload,
 )
 from stockade.service.rpc.identity import ENGINE
+from stockade.service.tracing.context import TraceContext
 
 _EXPIRED_AT_ONCE = 200
 
@@ -32,6 +34,9 @@ class Lease:
     takeovers: int
     taken_over: bool
     cancelling: bool
+    trace: TraceContext
+    # How long the job waited for its first start, if this is that.
+    queued_seconds: float | None
 
 
 @dataclass(frozen=True)
@@ -43,8 +48,11 @@ class Status:
 
 
 class Leases:
-    def __init__(self, database: Database, seconds: float, engine: str = ENGINE) -> None:
+    def __init__(
+        self, database: Database, seconds: float, engine: str = ENGINE, outbox: Outbox | None = None
+    ) -> None:
         self._database, self.seconds, self._engine = database, seconds, engine
+        self._outbox = outbox
         self.health, self.most_bytes = database.health, database.most_mib * 2**20
 
     def claim(self, held: Collection[Lease], per_owner: int) -> Lease | None:
@@ -87,10 +95,12 @@ class Leases:
                 start_time=sa.func.coalesce(jobs.c.start_time, now),
                 revision=jobs.c.revision + 1,
             )
-            if not connection.execute(update).rowcount:
+            if (started := connection.scalar(update.returning(jobs.c.start_time))) is None:
                 return None
         facts = row.id, row.owner, row.priority, row.problem_hash
-        return Lease(token, *facts, takeovers, taken_over, row.cancelling)
+        trace = TraceContext(row.traceparent, row.tracestate)
+        queued = started - row.create_time if row.start_time is None else None
+        return Lease(token, *facts, takeovers, taken_over, row.cancelling, trace, queued)
 
     def load(self, lease: Lease) -> dict[Part, bytes]:
         """The problem, the question, and the checkpoint if this engine wrote one."""
@@ -128,12 +138,21 @@ class Leases:
         with self._database.write() as connection:
             _update(connection, lease, status, state=State.QUEUED, lease=None)
 
-    def finish(self, lease: Lease, state: State, status: Status, result: bytes | None) -> bool:
-        """False if the lease was lost."""
+    def finish(
+        self,
+        lease: Lease,
+        state: State,
+        status: Status,
+        result: bytes | None,
+        headline: bytes | None = None,
+    ) -> bool:
+        """False if the lease was lost. `headline` is the part of the result that events carry."""
         values = {"state": state, "lease": None, "finish_time": self._database.now}
         with self._database.write() as connection:
             if held := _update(connection, lease, status, **values):
                 _replace_checkpoint(connection, lease, Part.RESULT, result)
+                if self._outbox:
+                    self._outbox.add(connection, lease.job_id, headline)
         return held
 
     def expire(self, seconds: float) -> int:

@@ -1,0 +1,1 @@
+"""OpenTelemetry, if it is installed and configured. Otherwise nothing here imports it."""
