@@ -158,7 +158,7 @@ class Connection:
 
 
 def _advise(code: grpc.StatusCode, details: str) -> str:
-    if code is Code.UNAUTHENTICATED:
+    if code is Code.UNAUTHENTICATED and "certificate" not in details:
         return f"{details}. Give yours with --token-file, or as `token` in Python"
     if code is Code.UNIMPLEMENTED:
         return "this address is not a Stockade coordinator, or one too old for this call"

@@ -17,4 +17,7 @@ def token_caller(tokens: TokenFile, authorization: str) -> str:
 
 def certified_caller(names: Sequence[str]) -> str:
     """From a certificate's alternative names and then its subject. No token has such a name."""
-    return f"certificate {names[0]}" if names else ""
+    if not names:
+        message = "the certificate has no subject, and no host, address, mail or URI as a name"
+        raise StatusError(Code.UNAUTHENTICATED, message)
+    return f"certificate {names[0]}"

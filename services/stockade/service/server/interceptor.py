@@ -23,6 +23,9 @@ Context = grpc.aio.ServicerContext[Any, Any]
 # The owner of the jobs that the current call may see. Empty without authentication.
 caller: contextvars.ContextVar[str] = contextvars.ContextVar("caller")
 
+# What gRPC gives for any alternative name that it cannot read, such as a Windows principal.
+_UNREAD_NAME = b"other types of SAN"
+
 _CALLS = Counter("stockade_rpcs", "Finished gRPC calls.", ["method", "code"])
 _log = structlog.get_logger()
 
@@ -82,10 +85,10 @@ def _guarded(handler: Any, method: str, name: str | None) -> Any:
 
 @contextlib.asynccontextmanager
 async def _call(context: Context, method: str, name: str | None) -> AsyncIterator[None]:
-    caller.set(_certified_name(context) if name is None else name)
     code, message = Code.OK, ""
     trailers: tuple[tuple[str, str | bytes], ...] = ()
     try:
+        caller.set(_certified_name(context) if name is None else name)
         yield
     except InvalidInputError as error:
         code = Code.INVALID_ARGUMENT
@@ -113,5 +116,8 @@ async def _call(context: Context, method: str, name: str | None) -> AsyncIterato
 
 def _certified_name(context: Context) -> str:
     facts = context.auth_context()
+    if not facts.get("x509_pem_cert"):
+        return ""
     names = [*facts.get("x509_subject_alternative_name", ()), *facts.get("x509_subject", ())]
-    return certified_caller([name.decode(errors="replace") for name in names])
+    usable = [name.decode(errors="replace") for name in names if name not in (b"", _UNREAD_NAME)]
+    return certified_caller(usable)
