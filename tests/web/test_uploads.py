@@ -162,6 +162,12 @@ def test_a_bad_field_is_named(check, fields, options):
     assert {each.get("option") for each in violations} == options
 
 
+@pytest.mark.parametrize("encoding", ["latin-99", "hex", "\0"])
+def test_an_encoding_that_is_none_is_named(check, encoding):
+    answer = check(("arcs.csv", b"tail,head\n\xe9,b\n"), encoding=encoding)
+    assert refused(answer, 400)["violations"][0]["option"] == "encoding"
+
+
 def test_a_form_that_is_cut_short_is_not_read(ann):
     request = ann.build_request("POST", "/v1/validate", **form(TINY, budget=100))
     whole, headers = request.read(), {"Content-Type": request.headers["content-type"]}

@@ -89,12 +89,12 @@ def _legacy(path: Path, text: str, code_page: str) -> str:
         if len(b"\xe9\xe9".decode(code_page, "replace")) == 2 and _is_mostly_utf8(text):
             return re.sub(f"{_STRAY_BYTES}+", lambda match: recode(match[0]), text)
         return recode(text)
-    except LookupError:
-        message = f"there is no encoding {quoted(code_page)}; give one such as cp1252 or shift_jis"
-        raise refusal("--encoding", message) from None
     except UnicodeError:
         message = f"is neither Unicode nor {printable(code_page)}; name its --encoding"
         raise refusal(path, message) from None
+    except (LookupError, ValueError):
+        message = f"there is no encoding {quoted(code_page)}; give one such as cp1252 or shift_jis"
+        raise refusal("--encoding", message) from None
 
 
 def _guess(data: bytes) -> str:

@@ -7,8 +7,6 @@ info:
     Protects supply systems and networks against disruption. Submit a problem and a question as a
     job, follow it, and fetch its result. A caller reaches only its own jobs. Messages are the
     protos' JSON with snake_case names, as in Stockade's files.
-servers:
-  - url: .
 security:
   - token: []
   - {}

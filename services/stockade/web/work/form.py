@@ -1,5 +1,6 @@
 """A multipart form's fields and files, all in memory."""
 
+import logging
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -15,6 +16,9 @@ from stockade.service.server.limits import Limits
 
 _MOST_PARTS = 10_000
 _LONGEST_NAME = 200
+
+# It would print each of a caller's faults into the server's log.
+logging.getLogger("python_multipart").setLevel(logging.CRITICAL)
 
 
 class Body(NamedTuple):
