@@ -190,7 +190,9 @@ class Client(Solver):
         )
         while True:
             page = self._connection.call("ListJobs", request)
-            yield from map(read_job, page.jobs)
+            # A coordinator from before labels would ignore them, and list every job.
+            wanted = request.labels.items()
+            yield from (job for job in map(read_job, page.jobs) if wanted <= job.labels.items())
             if not page.next_page_token:
                 return
             request.page_token = page.next_page_token
