@@ -4,6 +4,8 @@ import sys
 import zipfile
 from pathlib import Path
 
+from scripts.cluster.cluster import HTTP, serve
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -25,3 +27,17 @@ def test_a_wheel_holds_all_data_and_works_outside_the_checkout(tmp_path):
     out = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment)
     assert out.decode().startswith(str(tmp_path))
     assert 'class="land"' in (tmp_path / "page.html").read_text()
+
+    # Only the wheel's copy has this ending, so it is not the checkout's page that is served.
+    page = tmp_path / "site/stockade/web/page"
+    with (page / "index.html").open("a") as index:
+        index.write("<!-- from the wheel -->")
+    server = serve(tmp_path, "--workers=1", PYTHONPATH=environment["PYTHONPATH"])
+    try:
+        server.wait_ready()
+        for file in page.iterdir():
+            path = "" if file.name == "index.html" else f"page/{file.name}"
+            with HTTP.open(f"http://{server.http}/{path}") as response:
+                assert response.read() == file.read_bytes()
+    finally:
+        server.kill()

@@ -1,22 +1,15 @@
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 from stockade import write_report
+from tests.cases.browser import chromium
 
 PHONE, DESKTOP = 360, 1280
 
 
 @pytest.fixture(scope="module")
 def tab():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("Chromium is missing: apt-get install chromium")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
+    with chromium() as browser:
         yield browser.new_page(offline=True)
-        browser.close()
 
 
 @pytest.fixture

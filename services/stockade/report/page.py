@@ -1,5 +1,6 @@
 """A result as one HTML page, with no scripts and nothing to fetch."""
 
+import re
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from stockade.report.objectives import change, is_priced, reference_value, value
 from stockade.report.words import capitalized, number, printable
 
 _ITERATIONS, _LATE = 10, 12
+# A warning's last clause may tell which flag to type, and whoever reads a report has no command.
+_FLAG_ADVICE = re.compile(r"(\. Give|; to [a-z ]+, (give|map it with)) --(column|sheet) .*")
 
 
 class _Figure(NamedTuple):
@@ -37,6 +40,7 @@ def report_html(result: Result) -> str:
         headline=summary.headline(result),
         findings=summary.findings(result),
         figures=_figures(result),
+        warnings=[_FLAG_ADVICE.sub("", warning) for warning in result.warnings],
         badge=proof.badge(result),
         proof=proof.proof(result),
         last_point=_last_point(result),
