@@ -696,6 +696,7 @@ class PlanStep(_message.Message):
     MARGIN_FIELD_NUMBER: _builtins.int
     SLACK_FIELD_NUMBER: _builtins.int
     DEEP_FIELD_NUMBER: _builtins.int
+    PSEUDOCOSTS_FIELD_NUMBER: _builtins.int
     margin: _builtins.float
     """Only plans that are better by this share are wanted."""
     slack: _builtins.float
@@ -712,11 +713,15 @@ class PlanStep(_message.Message):
 
     @_builtins.property
     def rows(self) -> Global___RowBlock:
-        """Those that workers have found of use lately."""
+        """Those that bounded the subtrees' parents, and those that workers have found of use lately."""
 
     @_builtins.property
     def cuts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cut]:
         """From a related search."""
+
+    @_builtins.property
+    def pseudocosts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """What branching has gained on all workers, and then how often: by direction and mode."""
 
     def __init__(
         self,
@@ -729,10 +734,11 @@ class PlanStep(_message.Message):
         margin: _builtins.float = ...,
         slack: _builtins.float = ...,
         deep: _builtins.bool = ...,
+        pseudocosts: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["question", b"question", "rows", b"rows"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cuts", b"cuts", "deep", b"deep", "known", b"known", "margin", b"margin", "question", b"question", "rows", b"rows", "slack", b"slack", "subtrees", b"subtrees"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cuts", b"cuts", "deep", b"deep", "known", b"known", "margin", b"margin", "pseudocosts", b"pseudocosts", "question", b"question", "rows", b"rows", "slack", b"slack", "subtrees", b"subtrees"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -750,6 +756,7 @@ class PlanAnswer(_message.Message):
     BEATEN_FIELD_NUMBER: _builtins.int
     BEATEN_KEY_FIELD_NUMBER: _builtins.int
     SLACK_FIELD_NUMBER: _builtins.int
+    PSEUDOCOSTS_FIELD_NUMBER: _builtins.int
     settled: _builtins.float
     """No other plan in the searched part has a lower objective."""
     beaten: _builtins.float
@@ -770,6 +777,10 @@ class PlanAnswer(_message.Message):
 
     @_builtins.property
     def used(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def pseudocosts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """What this step adds to those that it was given."""
+
     def __init__(
         self,
         *,
@@ -781,10 +792,11 @@ class PlanAnswer(_message.Message):
         beaten: _builtins.float = ...,
         beaten_key: _builtins.float = ...,
         slack: _builtins.float = ...,
+        pseudocosts: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["rows", b"rows"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["beaten", b"beaten", "beaten_key", b"beaten_key", "plans", b"plans", "rows", b"rows", "settled", b"settled", "slack", b"slack", "subtrees", b"subtrees", "used", b"used"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["beaten", b"beaten", "beaten_key", b"beaten_key", "plans", b"plans", "pseudocosts", b"pseudocosts", "rows", b"rows", "settled", b"settled", "slack", b"slack", "subtrees", b"subtrees", "used", b"used"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

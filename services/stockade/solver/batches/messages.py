@@ -192,6 +192,7 @@ class PlanStep:
     margin: float = 0.0
     slack: float = 0.0
     deep: bool = False
+    pseudocosts: Floats = field(default_factory=floats)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -204,6 +205,7 @@ class PlanAnswer:
     beaten: float = inf
     beaten_key: float = -inf
     slack: float = 0.0
+    pseudocosts: Floats = field(default_factory=floats)
 
 
 @dataclass(frozen=True, kw_only=True)

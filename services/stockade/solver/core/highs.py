@@ -105,6 +105,17 @@ class Model:
         self.rows += count
         return np.arange(self.rows - count, self.rows)
 
+    def add_packed_rows(
+        self, upper: Floats, lengths: Integers, columns: Integers, values: Floats
+    ) -> None:
+        """Rows with no lower bound, whose entries come row by row."""
+        count, starts = len(upper), np.cumsum(lengths) - lengths
+        bounds = np.full(count, -np.inf), upper
+        self._check(
+            self._highs.addRows(count, *bounds, len(values), starts, columns, values), "rows"
+        )
+        self.rows += count
+
     def delete_rows(self, rows: Integers) -> None:
         self._check(self._highs.deleteRows(rows.size, rows), "a deletion")
         self.rows -= rows.size

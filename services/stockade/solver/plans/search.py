@@ -116,7 +116,8 @@ class PlanSearch:
 
     def _certify(self) -> None:
         session = self._case.session
-        self._case.batcher.drain()
+        if not all(record.proved for record in self.standings.leaders[:1]):
+            self._case.batcher.drain()
         until = session.seconds + max(1.0, (session.seconds - self._began) / 3)
         while session.seconds < until and self.standings.leaders:
             if (record := self.standings.leaders[0]).proved:

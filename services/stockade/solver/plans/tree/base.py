@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Protocol
 
+from stockade.solver.core.arrays import Floats, floats
 from stockade.solver.batches.messages import Choice, PlanSubtree
 from stockade.solver.core.row_block import RowBlock
 from stockade.solver.plans.records import Goal
@@ -55,6 +56,14 @@ class Tree(ABC):
     @abstractmethod
     def useful_rows(self) -> RowBlock:
         """Those that another worker would do well to have, since this was last asked."""
+
+    def forgotten(self) -> list[int]:
+        """The marks of the rows that it has dropped, since this was last asked."""
+        return []
+
+    def exchange_pseudocosts(self, everyones: Floats) -> Floats:
+        """Goes on from these sums, and returns what it has added to the last that it was given."""
+        return floats()
 
     def improve(self, pricing: Pricing) -> bool:
         """Looks at one plan near the best. False: none is worth a look."""

@@ -66,7 +66,14 @@ class BranchAndCut(Tree):
         self._has_rows |= isinstance(rows, Row) or rows.count > 0
 
     def useful_rows(self) -> RowBlock:
-        return self._relaxation.held_rows()
+        return self._relaxation.used_rows()
+
+    def forgotten(self) -> list[int]:
+        marks, self._relaxation.forgotten = self._relaxation.forgotten, []
+        return marks
+
+    def exchange_pseudocosts(self, everyones: Floats) -> Floats:
+        return self._pseudocosts.exchange(everyones)
 
     def improve(self, pricing: Pricing) -> bool:
         goal = pricing.goal

@@ -6,6 +6,7 @@ from math import inf
 
 import numpy as np
 
+from stockade.solver.core.arrays import floats, integers
 from stockade.solver.batches.messages import (
     Choice,
     PlanAnswer,
@@ -40,6 +41,7 @@ class Explorer:
         self._records: dict[Choice, Record] = {}
         self._securing = Securing(search)
         self._marks: set[int] = set()
+        self._given_marks = integers()
         self._recalled: tuple[Choice | None, Known] = None, {}
         self._step, self._standings = PlanStep(), search.standings()
         self._settled, self._primed = inf, False
@@ -74,7 +76,10 @@ class Explorer:
         self._bounds.remembered.clear()
         if len(self._marks) > _MOST_MARKS:
             self._marks.clear()
-        marks = step.rows.marks().tolist()
+        self._marks.difference_update(self._tree.forgotten())
+        self._tree.exchange_pseudocosts(step.pseudocosts)
+        self._given_marks = step.rows.marks()
+        marks = self._given_marks.tolist()
         self._tree.add(step.rows.take(np.flatnonzero([mark not in self._marks for mark in marks])))
         self._marks.update(marks)
 
@@ -113,7 +118,7 @@ class Explorer:
         rows = self._tree.useful_rows()
         marks = rows.marks()
         self._marks.update(marks.tolist())
-        shared = np.isin(marks, self._step.rows.marks())
+        shared = np.isin(marks, self._given_marks)
         return PlanAnswer(
             subtrees=tuple(reversed(stack)),
             plans=tuple(record.saved() for record in records if record.plan not in given),
@@ -123,6 +128,7 @@ class Explorer:
             beaten=standings.goal.strict,
             beaten_key=standings.goal.key,
             slack=standings.slack,
+            pseudocosts=self._tree.exchange_pseudocosts(floats()),
         )
 
     def _enter(self, record: Record) -> None:

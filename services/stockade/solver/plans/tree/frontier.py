@@ -11,6 +11,8 @@ from heapq import heappop, heappush
 from itertools import count
 from math import inf
 
+import numpy as np
+
 from stockade.solver.batches.messages import (
     Choice,
     PlanAnswer,
@@ -21,7 +23,7 @@ from stockade.solver.batches.messages import (
     Step,
     StepAnswer,
 )
-from stockade.solver.core.arrays import integers
+from stockade.solver.core.arrays import floats
 from stockade.solver.core.cut import Cut
 from stockade.solver.core.row_block import RowBlock
 from stockade.solver.plans.masters.base import Ledger, Master
@@ -30,7 +32,7 @@ from stockade.solver.plans.row import Row
 from stockade.solver.plans.spec import Search
 from stockade.solver.plans.tree.base import Tree
 from stockade.solver.plans.tree.explorer import Explorer
-from stockade.solver.plans.tree.shared_rows import SharedRows
+from stockade.solver.plans.tree.shared_rows import Marked, SharedRows
 
 _Entry = tuple[bool, float, int, PlanSubtree]
 
@@ -43,7 +45,9 @@ class Frontier(Master):
         self._root_explorer = Explorer(search, tree) if search.evaluator.shared_looks else None
         self._rows, self._cuts, self._order = SharedRows(), tuple[Cut, ...](), count()
         self._open: list[_Entry] = []
-        self._sent: dict[PlanStep, int] = {}
+        # Each step's pass, and its rows.
+        self._sent: dict[PlanStep, tuple[int, Marked]] = {}
+        self._pseudocosts = floats()
         self._improved: Choice | None = None
         self._proved, self._share, self._steps = -inf, 1.0, 0
         # The pass under way: its number and margin, what it has ruled out, and by which goals.
@@ -60,11 +64,11 @@ class Frontier(Master):
 
     @property
     def _in_flight(self) -> list[PlanSubtree]:
-        current = (step for step, number in self._sent.items() if number == self._pass)
+        current = (step for step, (number, _) in self._sent.items() if number == self._pass)
         return [node for step in current for node in step.subtrees]
 
     def add(self, rows: Row | RowBlock) -> None:
-        self._rows.add(rows.block() if isinstance(rows, Row) else rows, integers())
+        self._rows.add(Marked.of(rows.block() if isinstance(rows, Row) else rows))
 
     def _push(self, node: PlanSubtree) -> None:
         """Those that may beat the best plan go first, by bound, and then the latest."""
@@ -127,28 +131,33 @@ class Frontier(Master):
     def _step(self, ledger: Ledger, subtrees: tuple[PlanSubtree, ...]) -> PlanStep:
         standings, self._steps = ledger.standings, self._steps + 1
         known = dict.fromkeys([*standings.notable, *ledger.misjudged])
+        carried = self._rows.carried(subtrees)
         step = PlanStep(
             question=self._question,
             subtrees=subtrees,
             known=tuple(record.saved() for record in known),
-            rows=self._rows.block,
+            rows=carried.rows,
             cuts=self._cuts if self._steps <= 4 * self._case.batcher.slots else (),
             margin=self._margin,
             slack=standings.slack,
             deep=bool(ledger.misjudged),
+            pseudocosts=self._pseudocosts,
         )
-        self._sent[step] = self._pass
+        self._sent[step] = self._pass, carried
         return step
 
     def _absorb(self, ledger: Ledger, step: PlanStep, answers: list[StepAnswer]) -> None:
         found = answers[0].plans
         assert found
-        self._rows.add(found.rows, found.used)
+        number, carried = self._sent[step]
+        used = carried.take(np.flatnonzero(np.isin(carried.marks, found.used)))
+        self._rows.add(Marked.of(found.rows).then(used), found.subtrees)
         ledger.bounds.remembered.extend(answers[0].cuts)
         ledger.standings.coarsen(found.slack)
         for saved in found.plans:
             _enter(ledger, saved)
-        if self._sent.pop(step) == self._pass and step.subtrees:
+        del self._sent[step]
+        if number == self._pass and step.subtrees:
             self._take_in(found)
             most = self._case.tuning.subtrees_per_batch
             self._share = min(most, max(1.0, self._share * (0.8 if found.subtrees else 2)))
@@ -156,6 +165,8 @@ class Frontier(Master):
     def _take_in(self, found: PlanAnswer) -> None:
         self._settled = min(self._settled, found.settled)
         self._beaten.add((found.beaten, found.beaten_key))
+        if (gained := found.pseudocosts).size:
+            self._pseudocosts = self._pseudocosts + gained if self._pseudocosts.size else gained
         for node in reversed(found.subtrees):
             self._push(node)
 
@@ -163,7 +174,8 @@ class Frontier(Master):
         beaten, key = min(self._beaten, default=(inf, inf))
         frontier = PlanAnswer(
             subtrees=(*self._in_flight, *(entry[3] for entry in self._open)),
-            rows=self._rows.block,
+            rows=self._rows.latest.rows,
+            pseudocosts=self._pseudocosts,
             settled=self._settled,
             beaten=beaten,
             beaten_key=key,

@@ -31,8 +31,9 @@ _SCALED = 2.0**10
 _WHOLE_RANGE, _BLEND_RANGE = 2.0**8, 2.0**18
 _VIOLATED, _ON_THE_LIMIT = 1e-7, 1e-12
 _NEW_ROWS = 40
-_IDLE_SOLVES = 30
-_MOST_ROWS, _MOST_ENTRIES = 20_000, 1 << 18
+# HiGHS sets every row up anew in each solve, so a slack row costs more to keep than to fetch again.
+_IDLE_SOLVES = 1
+_MOST_ROWS, _MOST_ENTRIES, _USED_ENTRIES = 20_000, 1 << 18, 20_000
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,10 @@ class Relaxation:
         self._element = space.modes.element[space.items]
         self._range = _BLEND_RANGE if space.modes.continuous else _WHOLE_RANGE
         self.count, self.scale, self.best_plan = 0, 0.0, Choice()
+        # The marks of rows that were dropped, for its owner to take.
+        self.forgotten: list[int] = []
         self._part, self._last_used, self._held = integers(), integers(), integers()
-        self._solves = self._tamed_count = 0
+        self._solves = self._asked = self._tamed_count = 0
         self._most_rows = max(
             6 * parts + 1500, min(_MOST_ROWS, _MOST_ENTRIES // (1 + len(self._items)))
         )
@@ -96,15 +99,24 @@ class Relaxation:
         used = self._last_used[: self.count].copy()
         used[self._held] = used[: self._limits] = self._solves + 1
         kept = np.sort(np.argsort(-used, kind="stable")[: self.count // 2 + len(self._held)])
+        self.forgotten += self._block(np.delete(np.arange(self.count), kept)).marks().tolist()
         for table in (self._part, self._last_used, self._given, self._tamed):
             table[: len(kept)] = table[kept]
         self._held = np.searchsorted(kept, self._held)
         self.count, self._tamed_count = len(kept), int(np.searchsorted(kept, self._tamed_count))
 
-    def held_rows(self) -> RowBlock:
-        """The rows of the latest solves or, before any, all."""
-        rows = self._held if self._held.size else np.arange(self.count)
-        rows = rows[rows >= self._limits]
+    def used_rows(self) -> RowBlock:
+        """The rows that have bounded a node since this was last asked or, before any solve, all."""
+        used = self._last_used[: self.count]
+        rows = np.flatnonzero((used > self._asked) | (not self._held.size))
+        if self._held.size:
+            rows = rows[np.argsort(-used[rows], kind="stable")]
+            entries = np.cumsum(np.count_nonzero(self._given[rows], axis=1))
+            rows = np.union1d(self._held, rows[entries <= _USED_ENTRIES])
+        self._asked = self._solves
+        return self._block(rows[rows >= self._limits])
+
+    def _block(self, rows: Integers) -> RowBlock:
         given = self._given[rows]
         return RowBlock.of(self._part[rows], given[:, 0], given[:, 1:], self._items)
 
@@ -182,7 +194,7 @@ class Relaxation:
         """In a cut that is near tight at the best plan, giving up an item need cost only `most`."""
         taken = np.flatnonzero(np.isin(self._items, self.best_plan.items))
         tight = is_cut & (np.abs(rows[:, 0] + rows[:, 1 + taken].sum(axis=1)) <= most)
-        for item in taken:
+        for item in taken[(rows[:, 1 + taken] < -most).any(axis=0)]:
             excess = np.maximum(0.0, -rows[:, 1 + item] - most) * tight
             rows[:, 0] -= excess * (1 + ROUNDING)
             rows[:, 1 + np.flatnonzero(self._element == self._element[item])] += excess[:, None]
@@ -220,7 +232,7 @@ class Relaxation:
         costs = self._space.keys[self._items] if self._by_key else self._costs
         bound, regret = self._bound(allowed, duals, costs, float(not self._by_key), tied_at)
         self._idle = (self._idle + 1) * (duals[self._total[0] + 1 :] <= 0)
-        self._last_used[self._held] = self._solves
+        self._last_used[self._held[self._idle == 0]] = self._solves
         shares = np.zeros(len(allowed))
         shares[self._items] = np.clip(values[self._columns], 0, allowed[self._items])
         size = self._space.modes.size
@@ -285,20 +297,27 @@ class Relaxation:
         rows = np.flatnonzero(excess > _VIOLATED)
         if not rows.size:
             return False
-        rows = rows[np.argsort(-excess[rows], kind="stable")]
-        each_parts_worst = rows[np.unique(part[rows], return_index=True)[1]]
-        self._hold(np.union1d(each_parts_worst, rows[: _NEW_ROWS // self._parts]))
+        # Barriers come last.
+        worst = np.zeros(self._parts + 1)
+        np.maximum.at(worst, part[rows], excess[rows])
+        if rows.size > (most := _NEW_ROWS // self._parts):
+            least = np.partition(excess[rows], -most - 1)[-most - 1]
+            rows = rows[(excess[rows] > least) | (excess[rows] == worst[part[rows]])]
+        self._hold(rows[: _NEW_ROWS + 2 * self._parts])
         return True
 
     def _hold(self, rows: Integers) -> None:
         tamed, part = self._tamed[rows], self._part[rows]
         factor = np.minimum(1.0, 16 * _SCALED / np.abs(tamed[:, 1:]).max(axis=1, initial=1e-9))
         tamed = tamed * factor[:, None]
-        row, item = np.nonzero(np.abs(tamed[:, 1:]) > 1e-9)
-        cuts = np.flatnonzero(part != BARRIER)
-        on_parts = cuts, self._part_columns[part[cuts]], -factor[cuts]
-        entries = stack((row, item, tamed[row, item + 1]), on_parts)
-        self._model.add_rows(len(rows), upper=-tamed[:, 0], entries=entries)
+        # The last entry is for the row's own part.
+        entries = np.zeros((len(rows), len(self._items) + 1))
+        entries[:, :-1], entries[:, -1] = tamed[:, 1:], -factor * (part != BARRIER)
+        kept = np.abs(entries) > 1e-9
+        kept[:, -1] = part != BARRIER
+        columns = np.nonzero(kept)[1]
+        columns[columns == len(self._items)] += part[part != BARRIER]
+        self._model.add_packed_rows(-tamed[:, 0], kept.sum(axis=1), columns, entries[kept])
         self._held, self._factor = np.append(self._held, rows), np.append(self._factor, factor)
         self._idle = np.append(self._idle, 0 * rows)
 
