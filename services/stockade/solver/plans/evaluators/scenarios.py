@@ -13,7 +13,9 @@ import numpy as np
 from stockade.solver.batches.disruptions import pack
 from stockade.solver.batches.messages import Finding, PriceStep, Step, StepAnswer
 from stockade.solver.core.arrays import (
+    Flags,
     Floats,
+    Integers,
     first_largest,
     floats,
     hits_of,
@@ -31,6 +33,7 @@ from stockade.solver.plans.records import Record
 
 _GROWTH = 8
 _STEPS_PER_CHECK = 64
+_MOST_TOURED = 500
 # Shares of a total: the least relative regret that counts, and the most that a cut gives away.
 _FINEST_SHARE = _CUT_NOISE = 1e-12
 
@@ -93,6 +96,9 @@ class ScenarioEvaluator(Evaluator):
             likelihood = totals(kind, scenarios.probability, len(first))
             likelihood[hit.counts()[first].argmax()] = np.inf
             priced = np.sort(np.argsort(-likelihood, kind="stable")[:most])
+        if len(priced) <= _MOST_TOURED and modes.size <= _MOST_TOURED:
+            at_stake = totals(modes.element, weights * modes.target, modes.size)
+            priced = priced[_tour(hit[first[priced]], at_stake)]
         self._priced[record] = most
         steps, fine = list[Step](), bool(self._optima) and modes.is_plan(weights)
         size = min(case.tuning.disruptions_per_step, -(-len(priced) // case.batcher.slots))
@@ -147,3 +153,15 @@ class ScenarioEvaluator(Evaluator):
         least, most = (optima.excess(each, self._weights) for each in found.components())
         most += optima.doubt
         return np.where(lower < np.inf, least, np.inf), np.where(upper < np.inf, most, np.inf)
+
+
+def _tour(hit: Flags, at_stake: Floats) -> Integers:
+    """An order in which each scenario is like the one before, whose LP it then starts from."""
+    shares = hit * at_stake
+    lost = shares.sum(axis=1)
+    apart = lost + lost[:, None] - 2 * shares @ hit.T
+    order = np.full(len(hit), lost.argmax())
+    for place in range(1, len(hit)):
+        apart[:, order[place - 1]] = np.inf
+        order[place] = apart[order[place - 1]].argmin()
+    return order

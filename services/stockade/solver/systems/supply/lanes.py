@@ -86,7 +86,7 @@ class LaneModel:
             owner = np.repeat(np.arange(self._sites), slopes.shape[1])
             self._segments = lp.add_columns(slopes, (np.arange(slopes.size), sinks + owner, -1.0))
         self._first_lane, self._bounded = lp.model.columns, False
-        self._site, self._sink = integers(), integers()
+        self._site, self._sink, self._bounds = integers(), integers(), np.zeros((2, 0))
         # The costs of the lanes that the LP does not hold.
         self._absent = self._cost.copy()
         nearest = np.argsort(self._cost, axis=0, kind="stable")[
@@ -101,6 +101,7 @@ class LaneModel:
         self._lp.add_columns(self._cost[site, sink], entries)
         self._absent[site, sink] = np.inf
         self._site, self._sink = np.append(self._site, site), np.append(self._sink, sink)
+        self._bounds = np.hstack([self._bounds, np.tile([[0.0], [np.inf]], len(site))])
 
     @cached_property
     def detours(self) -> Floats:
@@ -203,13 +204,15 @@ class LaneModel:
     ) -> None:
         if not (self._bounded or presence is not None or kept):
             return
-        least = np.zeros(self._cost.shape)
+        bounds = np.zeros((2, len(self._site)))
         if kept:
+            least = np.zeros(self._cost.shape)
             least[kept.site, kept.customer] = kept.units
-        most = np.inf if presence is None else presence[self._site] * wanted[self._sink]
-        lanes = self._first_lane + np.arange(len(self._site))
-        self._lp.bound_columns(lanes, least[self._site, self._sink], most)
-        self._bounded = presence is not None or kept is not None
+            bounds[0] = least[self._site, self._sink]
+        bounds[1] = np.inf if presence is None else presence[self._site] * wanted[self._sink]
+        changed = np.flatnonzero((bounds != self._bounds).any(axis=0))
+        self._lp.bound_columns(self._first_lane + changed, *bounds[:, changed])
+        self._bounds, self._bounded = bounds, presence is not None or kept is not None
 
     def _shed_lanes(self) -> None:
         """Drop the half of the lanes that is furthest from being used."""
@@ -219,3 +222,4 @@ class LaneModel:
         self._lp.delete_columns(self._first_lane + np.flatnonzero(idle))
         self._absent[site, sink] = self._cost[site, sink]
         self._site, self._sink = self._site[~idle], self._sink[~idle]
+        self._bounds = self._bounds[:, ~idle]
