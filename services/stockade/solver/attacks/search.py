@@ -22,6 +22,8 @@ from stockade.solver.core.subproblem import Solution
 _TIE = 1e-8
 # LPs and nodes spent on looking for an earlier attack that ties.
 _TIE_EFFORT = 600
+# The share of a proof's LPs that goes to local searches from new starts.
+_ASCENT_SHARE = 0.1
 
 
 class AttackSearch:
@@ -31,7 +33,7 @@ class AttackSearch:
         self, interdiction: Interdiction, bound_for: Callable[[Interdiction], AttackBound]
     ) -> None:
         self._interdiction, self._context = interdiction, interdiction.context
-        self._bound_for = bound_for
+        self._bound_for, self._ascent_credit = bound_for, 0.0
 
     @cached_property
     def _bound(self) -> AttackBound:
@@ -86,10 +88,25 @@ class AttackSearch:
             if node.bound > incumbent.threshold:
                 self._context.check_stop()
                 self._context.nodes += 1
+                if not step.rough:
+                    self._ascend_from(node, incumbent)
+                before = self._context.lp_solves
                 stack += reversed(self._bound.split(node, incumbent))
+                self._ascent_credit += _ASCENT_SHARE * (self._context.lp_solves - before)
                 if not may_go_on():
                     break
         return incumbent, [node for node in stack if node.bound > incumbent.threshold]
+
+    def _ascend_from(self, node: Subtree, incumbent: Incumbent) -> None:
+        """Attacks lie at the leaves, which a proof reaches last, and a worse one may end it."""
+        interdiction, before = self._interdiction, self._context.lp_solves
+        if interdiction.structure.learns_responses or interdiction.most_hits < 3:
+            return
+        if len(node.hits) == 1 and not node.weighed and self._ascent_credit > 0:
+            hits, solution = LocalSearch(interdiction, None).run([node.hits], -np.inf)
+            if solution.lower > incumbent.threshold:
+                incumbent.visit(hits)
+            self._ascent_credit -= self._context.lp_solves - before
 
     def _crude_bound(self, solution: Solution) -> float:
         interdiction = self._interdiction

@@ -24,6 +24,8 @@ from stockade.solver.plans.spec import Search
 # A long search stops now and then to prove what its best plan achieves.
 _FIRST_CERTIFICATE_SECONDS = 2.0
 _SAVED_CUT_ENTRIES = 100_000
+# As a share of the time that the master last took.
+_PATIENCE = 0.15
 
 
 class PlanSearch:
@@ -58,12 +60,14 @@ class PlanSearch:
         self.bounds.learn(cuts, None)
         session.saver = self._saved
         try:
+            began = session.seconds
             while not self.finished:
                 if not self._master.explore(self, lambda: session.seconds > self._certify_at):
                     self._certify()
                     continue
                 self.finished = all(record.proved for record in self.standings.leaders)
-                self._prove_leaders()
+                self._prove_leaders(_PATIENCE * (session.seconds - began))
+                began = session.seconds
         except StoppedError:
             self._case.batcher.abandon()
         finally:
@@ -79,12 +83,18 @@ class PlanSearch:
         self.bounds.learn(cuts, record.plan)
         self.update(record)
 
-    def _prove(self, record: Record, until: float = inf) -> None:
+    def _prove(self, record: Record, until: float = inf, patience: float = inf) -> None:
+        """Once it has raised the record, it goes on for `patience` seconds at most."""
         standings, master, session = self.standings, self._master, self._case.session
+        raised_at = inf
 
         def paused() -> bool:
+            nonlocal raised_at
+            if until < inf or record.lower <= first:
+                return session.seconds > until
+            raised_at = min(raised_at, session.seconds)
             rival = min(standings.rival_of(record), master.bound if master.restarts_freely else inf)
-            return session.seconds > until or (until == inf and record.lower > max(rival, first))
+            return record.lower > rival or session.seconds > raised_at + patience
 
         if self._raised_by_cuts(record):
             return
@@ -108,10 +118,13 @@ class PlanSearch:
             self.misjudged[record] = None
         return raised
 
-    def _prove_leaders(self) -> None:
+    def _prove_leaders(self, patience: float) -> None:
+        """A raised leader may be beaten, and the master may show that long before its proof ends."""
+        until = self._case.session.seconds + patience
         while record := next((each for each in self.standings.leaders if not each.proved), None):
-            self._prove(record)
-            if self._master.restarts_freely:
+            self._prove(record, patience=patience)
+            late = not record.proved and self._case.session.seconds > until
+            if self._master.restarts_freely or late:
                 return
 
     def _certify(self) -> None:
