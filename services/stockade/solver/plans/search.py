@@ -119,7 +119,7 @@ class PlanSearch:
         return raised
 
     def _prove_leaders(self, patience: float) -> None:
-        """A raised leader may be beaten, and the master may show that long before its proof ends."""
+        """A raised leader may be beaten, and the master may show that before its proof ends."""
         until = self._case.session.seconds + patience
         while record := next((each for each in self.standings.leaders if not each.proved), None):
             self._prove(record, patience=patience)

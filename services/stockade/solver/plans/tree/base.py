@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Protocol
 
-from stockade.solver.core.arrays import Floats, floats
 from stockade.solver.batches.messages import Choice, PlanSubtree
+from stockade.solver.core.arrays import Floats, floats
 from stockade.solver.core.row_block import RowBlock
 from stockade.solver.plans.records import Goal
 from stockade.solver.plans.row import Row

@@ -6,7 +6,6 @@ from math import inf
 
 import numpy as np
 
-from stockade.solver.core.arrays import floats, integers
 from stockade.solver.batches.messages import (
     Choice,
     PlanAnswer,
@@ -14,6 +13,7 @@ from stockade.solver.batches.messages import (
     PlanSubtree,
     StepAnswer,
 )
+from stockade.solver.core.arrays import floats, integers
 from stockade.solver.core.cut import latest
 from stockade.solver.plans.bounds import Bounds, Known
 from stockade.solver.plans.evaluators.base import Hints

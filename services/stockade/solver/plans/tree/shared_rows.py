@@ -1,4 +1,4 @@
-"""The rows that a batch carries: those that bounded its subtrees' parents, and the latest of use."""
+"""The rows that a batch carries: those that bounded its subtrees' parents, and the latest used."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
