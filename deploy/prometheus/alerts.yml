@@ -42,6 +42,12 @@ groups:
         annotations:
           summary: A job has failed. The coordinator's "job finished" log line has the reason.
 
+      - alert: StockadeEventsStuck
+        expr: max(stockade_oldest_event_seconds) > 900
+        labels: { severity: warning }
+        annotations:
+          summary: A completion event has waited for 15 minutes. stockade_events_waiting names the sink, and the log says why.
+
       - alert: StockadeChecksFailing
         expr: sum(increase(stockade_checks_failed_total[15m])) > 0
         labels: { severity: warning }

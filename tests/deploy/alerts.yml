@@ -12,6 +12,7 @@ tests:
       - { series: 'stockade_jobs_finished_total{state="failed"}', values: 2x40 }
       - { series: stockade_dead_letters_total, values: 1x40 }
       - { series: stockade_batches_reissued_total, values: 0+1x40 }
+      - { series: stockade_oldest_event_seconds, values: 30x40 }
     promql_expr_test:
       - { expr: ALERTS, eval_time: 40m, exp_samples: [] }
 
@@ -26,10 +27,11 @@ tests:
       - { series: stockade_dead_letters_total, values: 0+1x40 }
       - { series: 'stockade_checks_failed_total{check="price"}', values: 0+1x40 }
       - { series: stockade_batches_reissued_total, values: 0+10x40 }
+      - { series: stockade_oldest_event_seconds, values: 0+60x40 }
     promql_expr_test:
       - expr: count(ALERTS{alertstate="firing"})
         eval_time: 40m
-        exp_samples: [{ labels: "{}", value: 8 }]
+        exp_samples: [{ labels: "{}", value: 9 }]
 
   - interval: 1m
     input_series: []
