@@ -6,7 +6,7 @@ import pytest
 
 from scripts.cluster.cluster import Service, serve
 from tests.service.support import SMALL, TOKENS
-from tests.web.support import asking, connect, finished, submitted
+from tests.web.support import asking, connect, finished, running, submitted
 
 _IMPATIENT = """
 import functools, sys
@@ -27,11 +27,8 @@ def locked(tmp_path_factory):
         *("--max-message-mib=1", "--max-unzipped-mib=2", "--max-cells=30000"),
         *("--max-queued-jobs=3", "--max-running-jobs=2", "--keepalive-seconds=0.1"),
     )
-    try:
-        server.wait_ready()
+    with running(server):
         yield server
-    finally:
-        server.kill()
 
 
 @pytest.fixture(scope="session")
@@ -41,11 +38,8 @@ def open_server(tmp_path_factory):
     flags = "--workers=1", "--http=127.0.0.1:0", "--http-hosts=plan.example", "--max-time-limit=5"
     command = sys.executable, "-c", _IMPATIENT, "serve", f"--store=sqlite:///{folder}/jobs.db"
     server = Service([*command, *flags], folder / "serve.log", {})
-    try:
-        server.wait_ready()
+    with running(server):
         yield server
-    finally:
-        server.kill()
 
 
 def _client(name):

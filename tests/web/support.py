@@ -1,5 +1,6 @@
 """Uploads, and ways to talk to a server."""
 
+import contextlib
 import io
 import json
 import socket
@@ -15,6 +16,15 @@ from tests.service.support import TOKENS
 
 # One process runs them all, so that they share their servers.
 WEB = pytest.mark.xdist_group("http")
+
+
+@contextlib.contextmanager
+def running(server):
+    try:
+        server.wait_ready()
+        yield server
+    finally:
+        server.kill()
 
 
 def connect(server, name=None, scheme="http", **options):

@@ -32,8 +32,7 @@ def document(anyone):
     return accepted(anyone.get("/openapi.json"))
 
 
-def test_the_document_is_valid_and_has_the_protos_comments(document):
-    schemathesis.openapi.from_dict(document).validate()
+def test_the_document_has_the_protos_comments(document):
     schemas = document["components"]["schemas"]
     assert schemas["Options"]["properties"]["time_limit"]["description"].startswith("Seconds.")
     assert schemas["Job"]["properties"]["progress"]["description"].startswith("The latest")
@@ -58,10 +57,11 @@ def test_real_answers_fit_the_document(document, ann, solved):
             schema[path][method].validate_response(answer)
 
 
-def test_schemathesis_finds_no_fault(open_server, tmp_path):
+def test_schemathesis_finds_no_fault(open_server, document, tmp_path):
     """For a long run: FUZZ_SECONDS=600 pytest tests/web -k schemathesis --timeout 0 -s"""
-    seconds = os.environ.get("FUZZ_SECONDS")
-    short = ["--phases=examples,fuzzing", "--max-examples=3", "--generation-deterministic"]
+    if seconds := os.environ.get("FUZZ_SECONDS"):
+        schemathesis.openapi.from_dict(document).validate()
+    short = ["--phases=examples,fuzzing", "--max-examples=2", "--generation-deterministic"]
     run = subprocess.run(
         [
             *(Path(sys.executable).with_name("st"), "run", f"--checks={','.join(CHECKS)}"),

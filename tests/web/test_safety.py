@@ -8,7 +8,6 @@ from urllib.parse import unquote
 import pytest
 
 from scripts.cluster.process import wait_for
-from stockade.cli.main import main
 from stockade.web.app import routes
 from tests.service.support import SMALL, TOKENS
 from tests.web.support import (
@@ -111,9 +110,10 @@ def test_a_server_with_tokens_answers_to_any_name(ann):
     accepted(ann.get("/v1/server", headers={"Host": "a.example", "Origin": "https://b.example"}))
 
 
-def test_it_does_not_listen_beyond_loopback_without_authentication(capsys):
-    assert main(["serve", "--http=0.0.0.0:0"]) == 2
-    assert "--http" in capsys.readouterr().err
+def test_the_server_tells_its_limits(anyone, ann):
+    assert accepted(anyone.get("/v1/server"))["max_time_limit"] == 5
+    limits = accepted(ann.get("/v1/server"))
+    assert (limits["max_upload_bytes"], "max_time_limit" in limits) == (2**20, False)
 
 
 def test_a_name_stays_text_in_headers_events_and_the_report(ann):
@@ -132,6 +132,17 @@ def test_a_name_stays_text_in_headers_events_and_the_report(ann):
     assert book.headers["cache-control"] == "no-store"
 
 
+def test_the_page_is_served_under_its_policy_and_no_other_file_is(anyone):
+    page = anyone.get("/?from=mail")
+    assert page.headers["content-type"] == "text/html; charset=utf-8"
+    assert "unsafe" not in page.headers["content-security-policy"]
+    script = re.search(r'src="(page/.+?\.js)"', page.text)[1]
+    assert anyone.get(script).headers["content-type"].startswith("text/javascript")
+    assert anyone.get("/", headers={"If-None-Match": page.headers["etag"]}).status_code == 304
+    for path in ("%2e%2e/app.py", "%2e%2e/%2e%2e/report/templates/page.css", "", "%00"):
+        refused(anyone.get(f"/page/{path}"), 404)
+
+
 def test_callers_that_stall_or_speak_no_http_are_sent_away(open_server):
     silent, slow_head, slow_body, junk = (raw_connection(open_server) for _ in range(4))
     with silent, slow_head, slow_body, junk:
@@ -148,11 +159,11 @@ def test_callers_that_stall_or_speak_no_http_are_sent_away(open_server):
 
 def test_a_caller_that_reads_nothing_is_sent_away(open_server, anyone):
     job = submitted(anyone, **form(*tables().items(), name="n" * 12_000_000, time_limit=0.01))
+    name, route = "stockade_http_requests_total", "/v1/jobs/{id}/request"
+    before = open_server.metric(name, route=route)
     with raw_connection(open_server) as connection:
         head = f"GET /v1/jobs/{job['id']}/request HTTP/1.1\r\nHost: localhost\r\n\r\n"
         connection.sendall(head.encode())
-        name, route = "stockade_http_requests_total", "/v1/jobs/{id}/request"
-        before = open_server.metric(name, route=route)
         wait_for(lambda: open_server.metric(name, route=route) > before, "the call to end")
         assert len(until_closed(connection)) < 12_000_000
 

@@ -10,9 +10,9 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.x509.oid import NameOID
 
 from scripts.cluster.cluster import serve
-from stockade import Client
+from stockade import Client, ServerError
 from tests.service.support import ENDLESS, SMALL
-from tests.web.support import WEB, accepted, asking, connect, events, refused, submitted
+from tests.web.support import WEB, accepted, asking, connect, events, refused, running, submitted
 
 pytestmark = WEB
 SUBJECT = {
@@ -69,11 +69,8 @@ def server(tmp_path_factory):
         *(f"--tls-cert={folder}/server.crt", f"--tls-key={folder}/server.key"),
         *(f"--tls-client-ca={folder}/ca.pem", "--workers=1", "--drain-seconds=0"),
     )
-    try:
-        server.wait_ready()
+    with running(server):
         yield server
-    finally:
-        server.kill()
 
 
 def files_of(server, name):
@@ -95,7 +92,7 @@ def test_it_needs_a_certificate_of_its_authority(server, name):
         client.get("/v1/jobs")
 
 
-@pytest.mark.parametrize("name", ["host", "mail", "address", "subject"])
+@pytest.mark.parametrize("name", ["host", "mail", "address", "subject", "principal"])
 def test_a_certificate_names_the_same_caller_as_over_grpc(server, name):
     with Client(server.address, **files_of(server, name)) as grpc, https(server, name) as client:
         job = grpc.submit(SMALL)
@@ -106,6 +103,11 @@ def test_a_certificate_names_the_same_caller_as_over_grpc(server, name):
 def test_a_certificate_that_names_nobody_is_refused(server):
     with https(server, "nameless") as client:
         refused(client.get("/v1/jobs"), 401)
+    with (
+        Client(server.address, **files_of(server, "nameless")) as grpc,
+        pytest.raises(ServerError, match="has no subject"),
+    ):
+        list(grpc.jobs())
 
 
 def test_another_sites_page_cannot_use_a_browsers_certificate(server):

@@ -38,18 +38,16 @@ class Access:
                 "use its address, or add the name to its --http-hosts",
             )
         if self._is_foreign(method, headers):
-            message = "this server does not answer the pages of other sites"
-            raise HttpError(HTTPStatus.FORBIDDEN, message)
+            raise HttpError(
+                HTTPStatus.FORBIDDEN,
+                "this server does not answer the pages of other sites; if a proxy serves its own "
+                "page under another name, add that name to its --http-hosts",
+            )
 
     def caller(self, headers: Mapping[str, str], certificate: Mapping[str, Any]) -> str:
         if self._tokens:
             return token_caller(self._tokens, headers.get("authorization", ""))
-        if not self._certified:
-            return ""
-        if not (names := names_in(certificate)):
-            message = "the certificate has no subject, and no host, address, mail or URI as a name"
-            raise HttpError(HTTPStatus.UNAUTHORIZED, message)
-        return certified_caller(names)
+        return certified_caller(names_in(certificate)) if self._certified else ""
 
     def _is_own(self, name: str) -> bool:
         if name in self._hosts or name == self._address.host.lower():

@@ -614,3 +614,4 @@ components:
         caller: { <<: *text, description: Empty without authentication. }
         operator: { type: boolean }
         max_upload_bytes: { type: integer, format: int64 }
+        max_time_limit: { type: number, description: "Seconds. Absent: a job may name any." }

@@ -64,11 +64,13 @@ async def get_health(call: Call) -> Response:
 
 
 async def get_server(call: Call) -> Response:
+    seconds = call.settings.limits.max_seconds
     return _json(
         version=VERSION,
         caller=call.caller,
         operator=call.jobs.is_operator(call.caller),
         max_upload_bytes=call.settings.upload_bytes,
+        **({} if seconds is None else {"max_time_limit": seconds}),
     )
 
 
