@@ -35,6 +35,11 @@ def _no_server_dies(tenants):
     assert [service.popen.pid for service in services if service.alive] == pids
 
 
+def until_within_cache(worker):
+    """It need not be empty: an earlier test's small problem may fit its one mebibyte."""
+    wait_for(lambda: worker.metric("stockade_job_memory_bytes") <= 2**20, "the models to be freed")
+
+
 @pytest.mark.parametrize(("place", "size"), [("coordinator", 4000), ("worker", 1500)])
 def test_a_job_that_exhausts_its_memory_fails_alone(tenants, place, size):
     hog = tenants.ann.submit(located(size, size))
@@ -88,7 +93,7 @@ def test_a_cancel_takes_a_workers_time_and_memory_from_a_batch_that_does_not_sto
         tenants.ann.cancel(job.id)
         assert tenants.ann.wait(job.id).termination is Termination.LIMIT
         wait_for(lambda: not all(one.is_running() for one in processes), "its process to end")
-    wait_for(lambda: not worker.metric("stockade_job_processes"), "an empty cache")
+    until_within_cache(worker)
     assert not running([worker])
 
 
@@ -97,7 +102,7 @@ def test_a_worker_keeps_no_models_beyond_its_cache(tenants):
     before = worker.metric("stockade_problem_fetches_total")
     for _ in range(2):
         tenants.ann.evaluate(problem, fail=["F1"])
-        wait_for(lambda: not worker.metric("stockade_job_processes"), "an empty cache")
+        until_within_cache(worker)
     assert worker.metric("stockade_problem_fetches_total") == before + 2
 
 
