@@ -7,8 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import jsonschema_rs
 import pytest
-import schemathesis
 
 from stockade.web.app import routes
 from stockade.web.work.fields import FIELDS
@@ -42,24 +42,26 @@ def test_the_document_has_the_protos_comments(document):
 
 
 def test_real_answers_fit_the_document(document, ann, solved):
-    schema = schemathesis.openapi.from_dict(document)
-    faulty = form(*tables(customers="id,demand\nx,-1\n").items())
-    for method, path, body in (
-        *((route.method, route.path, {}) for route in routes() if "{id}" in route.path),
-        ("GET", "/v1/jobs", {}),
-        ("POST", "/v1/validate", form(*tables().items())),
-        ("POST", "/v1/validate", form(example="supply-chain")),
-        ("POST", "/v1/validate", faulty),
+    """Random input seldom gets as far as a result or a sound workbook."""
+    job, faulty = f"/v1/jobs/{solved['id']}", tables(customers="id,demand\nx,-1\n")
+    for name, answer in (
+        ("Job", ann.get(job)),
+        ("Request", ann.get(f"{job}/request")),
+        ("ListJobsResponse", ann.get("/v1/jobs")),
+        ("Reading", ann.post("/v1/validate?problem=true", **form(*tables().items()))),
+        ("Reading", ann.post("/v1/validate", **form(example="secured-capacity"))),
+        ("ProblemDetails", ann.post("/v1/validate", **form(*faulty.items()))),
     ):
-        if method != "DELETE" and not path.endswith(("xlsx", "report")):
-            answer = ann.request(method, path.format(id=solved["id"]), **body)
-            answer.request.read()
-            schema[path][method].validate_response(answer)
+        schema = {"$ref": f"#/components/schemas/{name}", "components": document["components"]}
+        jsonschema_rs.validate(schema, answer.json())
+        assert answer.json().keys() <= schema["components"]["schemas"][name]["properties"].keys()
 
 
 def test_schemathesis_finds_no_fault(open_server, document, tmp_path):
     """For a long run: FUZZ_SECONDS=600 pytest tests/web -k schemathesis --timeout 0 -s"""
     if seconds := os.environ.get("FUZZ_SECONDS"):
+        import schemathesis
+
         schemathesis.openapi.from_dict(document).validate()
     short = ["--phases=examples,fuzzing", "--max-examples=2", "--generation-deterministic"]
     run = subprocess.run(
