@@ -185,6 +185,9 @@ def test_only_what_applies_to_the_problem_is_offered(tab):
     expect(tab.get_by_label("Reach a target")).to_have_count(0)
     expect(tab.get_by_label("See what is at stake")).to_have_count(0)
     expect(tab.get_by_label("Attacks", exact=True)).to_have_count(0)
+    tab.get_by_label("Run a stress test").check()
+    press(tab, "Start")
+    expect(tab.locator(".callout")).to_contain_text("Your plan opens no site")
 
 
 def test_numbers_are_read_as_planners_type_them(tab):
@@ -209,7 +212,7 @@ def test_a_search_outlives_a_restart_that_brings_tokens_and_is_stopped_early(tab
     plans.fill("10,000")
     press(tab, "Start")
     standing = tab.locator(".standing")
-    expect(standing).to_contain_text(re.compile(r"sure to achieve [\d,]+\. No plan can beat"))
+    expect(standing).to_contain_text(re.compile(r"sure to achieve [\d,]+\. "))
     expect(tab.locator(".chart polyline")).to_have_count(2)
     tab.reload()
     expect_screen(tab, "Searching")

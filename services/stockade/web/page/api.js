@@ -9,7 +9,6 @@ const LONGEST_PAUSE = 5000;
 const HINTS = {
   403: "Open the page at the address that the server prints, or ask whoever runs it.",
   408: "Check your connection, and try again.",
-  413: "Whoever runs the server can raise its limits.",
   429: "Wait for a job to finish, or stop one, and try again.",
 };
 const waiting = new Map();
@@ -25,7 +24,9 @@ export class Refusal extends Error {
 }
 
 export function refusalOf(details) {
-  const said = details.detail || `The server answered with error ${details.status}`;
+  const bare = details.status === 413 ? "That is more than the server takes" : `The server answered with error ${details.status}`;
+  // A leading path, such as "options.alternatives: ", is for programs.
+  const said = details.detail?.replace(/^\w+(\.\w+)+: /, "") || bare;
   const hint = details.status >= 500 ? "Try again, or tell whoever runs the server." : HINTS[details.status];
   return new Refusal(`${sentence(said)} ${hint ?? ""}`.trim(), details);
 }

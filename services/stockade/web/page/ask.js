@@ -1,6 +1,6 @@
 // The third screen: the question, with only the settings that it and this problem have.
 
-import { Refusal, call, jobPath, post } from "./api.js";
+import { Refusal, call, jobPath, post, server } from "./api.js";
 import { busy, el, fill, focus, named } from "./dom.js";
 import { complain, field, numberInput, numbersAreSound, reveal, select, textInput } from "./fields.js";
 import { randomKey, recall, remember } from "./memory.js";
@@ -26,12 +26,14 @@ export async function askScreen(view, kind, key) {
   const answers = { ...defaultAnswers(reading), ...(recall(stored) ?? (kind === "job" && (await earlier(key, view.signal)))) };
   if (!questionsFor(reading).includes(answers.question)) [answers.question] = questionsFor(reading);
   fitPlan(answers, reading.choices);
+  const { max_time_limit: longest = Infinity } = await server();
+  if (Number(answers.time_limit || Infinity) > longest) answers.time_limit = String(longest);
 
   const [settings, plans, trouble] = [el("div.fields"), el("div"), el("div")];
   let drawn;
   const drawSettings = () => {
     const names = usedBy(answers, reading);
-    if (names.join() !== drawn) fill(settings, names.map((name) => setting(name, answers, reading)));
+    if (names.join() !== drawn) fill(settings, names.map((name) => setting(name, answers, reading, longest)));
     drawn = names.join();
   };
   const drawPlans = () => fill(plans, planSections(answers, reading));
@@ -57,6 +59,7 @@ export async function askScreen(view, kind, key) {
     fill(trouble);
     if (!numbersAreSound(form) || !rangesAreSound(form)) return;
     busy(start, async () => {
+      if (opensNothing(answers, reading)) throw new Refusal("Your plan opens no site, so nobody would be served. Tick those that it opens.");
       const options = { signal: view.signal, headers: { "Idempotency-Key": randomKey() } };
       const job = await post("jobs", [...source.fields, ...fieldsOf(answers, reading)], options);
       location.hash = `#/${jobPath(job.id)}`;
@@ -84,7 +87,7 @@ function questionCards(answers, reading) {
   return el("fieldset", el("legend.unseen", "Question"), el("div.cards", cards));
 }
 
-function setting(name, answers, reading) {
+function setting(name, answers, reading, longest) {
   const amount = (key, label, hint, attributes) => field(label, numberInput(key, answers[key], attributes), hint);
   const own = (value) => (value == null ? "" : ` The problem’s own is ${exact(value)}.`);
   const span = (noun) => el("div.range",
@@ -113,8 +116,10 @@ function setting(name, answers, reading) {
     case "attack_sizes":
       return span("Attacks");
     case "time_limit": {
-      const seconds = [...new Set([...TIME_LIMITS, Number(answers.time_limit)])].filter(Boolean).sort((one, other) => one - other);
-      const options = [...seconds.map((each) => [String(each), duration(Math.max(1, each))]), ["", "No limit"]];
+      const options = [...new Set([...TIME_LIMITS, Number(answers.time_limit), longest])]
+        .filter((seconds) => seconds > 0 && seconds <= longest)
+        .sort((one, other) => one - other)
+        .map((seconds) => (seconds === Infinity ? ["", "No limit"] : [String(seconds), duration(Math.max(1, seconds))]));
       return field("Time limit", select(name, options, answers.time_limit), "You then get the best answer so far. You can also stop sooner.");
     }
     default:
@@ -136,6 +141,10 @@ function planSections(answers, { choices }) {
         el("summary", "Pick the failures yourself, in place of the threat"),
         failureEditor(fail, choices)),
   ];
+}
+
+function opensNothing({ question, plan }, { system, choices }) {
+  return QUESTIONS.get(question).plan && system === "supply" && choices.candidates.length > 0 && !plan.open.length;
 }
 
 function rangesAreSound(form) {

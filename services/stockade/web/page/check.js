@@ -71,7 +71,8 @@ function faulty(view, source, errors) {
   return el("header",
     el("p.kicker", named(source.title), el("span.badge.bad", "cannot be solved yet")),
     el("h1", `There ${errors.length === 1 ? "is" : "are"} ${counted(errors.length, "thing")} to fix.`),
-    el("p.lead", "Mend the file and save it. Then ", el("span.with-mouse", "drop it on this page, or "), "choose it again."),
+    el("p.lead", "Mend the file and save it. Then ", el("span.with-mouse", "drop it on this page, or "), "choose it again.",
+      errors.some(({ message, place }) => `${place} ${message}`.includes("--")) && " Some of this can be settled below instead."),
     el("div.actions", chooser(view, ".primary", "Choose the mended file")));
 }
 

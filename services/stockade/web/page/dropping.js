@@ -68,7 +68,8 @@ async function take(view, chosen) {
   const earlier = view.draft;
   if (earlier && files.every((file) => earlier.files.some(({ name }) => name === file.name))) {
     // A mended file keeps the choices that were made for it, and the CSV files beside it.
-    const mended = earlier.files.map((file) => files.find(({ name }) => name === file.name) ?? file);
+    const isKept = (file) => TABLE.test(file.name) && !files.some(({ name }) => name === file.name);
+    const mended = files.every(({ name }) => TABLE.test(name)) ? [...earlier.files.filter(isKept), ...files] : files;
     await saveDraft({ ...earlier, files: mended });
     view.again();
   } else {

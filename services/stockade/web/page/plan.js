@@ -5,20 +5,18 @@ import { checkbox, field, numberInput, select } from "./fields.js";
 import { exact, number, parseNumber } from "./words.js";
 
 const MOST_ROWS = 40;
+const LONG_NAME = 18;
 
-/** Leaves out what the problem does not offer, as after a workbook was mended. */
-export function fitPlan(answers, { assets, groups, candidates, levels, securable }) {
-  const { open, protect, secured } = answers.plan;
-  answers.plan = {
-    open: open.filter((id) => candidates.includes(id)),
-    protect: protect
-      .map(({ id, level }) => ({ id, level: level || levelsOf(id, levels)[0]?.id }))
-      .filter(({ id, level }) => assets.includes(id) && levelsOf(id, levels).some((each) => each.id === level)),
-    secured: secured
-      .filter((item) => securable.some((each) => same(each, item)))
-      .map(({ id, product, units }) => ({ id, product, units })),
-  };
-  answers.fail = answers.fail.filter((id) => assets.includes(id) || groups.includes(id));
+/** Makes an earlier job's plan editable. The server cuts long lists of choices, so its ids may be missing there. */
+export function fitPlan({ plan, fail }, choices) {
+  const levelOf = (id, level) => levelsOf(id, choices.levels).find((each) => !level || each.id === level)?.id;
+  // A problem without protection has no levels, even if that job was given a budget.
+  plan.protect = plan.protect.map(({ id, level }) => ({ id, level: levelOf(id, level) })).filter(({ level }) => level);
+  const assets = [...plan.protect.map(({ id }) => id), ...fail.filter((id) => !choices.groups.includes(id))];
+  choices.assets = [...new Set([...choices.assets, ...assets])];
+  choices.candidates = [...new Set([...choices.candidates, ...plan.open])];
+  const unlisted = plan.secured.filter((item) => !choices.securable.some((each) => same(each, item)));
+  choices.securable.push(...unlisted.map(({ id, product }) => ({ id, product })));
 }
 
 function levelsOf(id, levels) {
@@ -42,7 +40,8 @@ export function planEditor(plan, { assets, candidates, open_count, levels, secur
       ...plan.protect.map(({ level }) => levels.find(({ id }) => id === level).cost),
       ...plan.secured.map((item) => item.units * securable.find((each) => same(each, item)).unit_cost),
     ];
-    spent.textContent = `This plan spends ${number(costs.reduce((sum, cost) => sum + cost, 0))} on protection.`;
+    const total = costs.reduce((sum, cost) => sum + cost, 0);
+    spent.textContent = Number.isNaN(total) ? "" : `This plan spends ${number(total)} on protection.`;
   };
   const parts = [
     candidates.length > 0 && ticks(open_count ? `Open ${open_count} of these` : "Open", candidates, plan.open),
@@ -93,12 +92,12 @@ function units(item, plan) {
     replace(plan.secured, (each) => same(each, item), amount > 0 && { id, product, units: amount });
   };
   const current = exact(plan.secured.find((each) => same(each, item))?.units);
-  return field(named(stockName(item)), numberInput(null, current, { placeholder: "0", oninput }), `${number(unit_cost)} a unit`);
+  return field(named(stockName(item)), numberInput(null, current, { placeholder: "0", oninput }), unit_cost >= 0 && `${number(unit_cost)} a unit`);
 }
 
 /** A long list shows what is chosen and the first matches of a search. */
 function picker(legend, items, nameOf, isChosen, row) {
-  const rows = el("div.picks");
+  const rows = el(items.some((item) => nameOf(item).length > LONG_NAME) ? "div.picks.long" : "div.picks");
   const count = el("p.note", { role: "status" });
   const draw = (text) => {
     const matches = items.filter((item) => nameOf(item).toLowerCase().includes(text.trim().toLowerCase()));

@@ -26,6 +26,7 @@ export function questionsFor(reading) {
     // The attacks that the planner enters make a threat where there is none.
     rank: options.includes("attacks"),
     evaluate: hasPlans || choices.assets.length > 0,
+    sweep: axesFor(reading).length > 0,
     compare: hasPlans,
     stress: choices.assets.length > 0,
   };
@@ -33,8 +34,10 @@ export function questionsFor(reading) {
 }
 
 /** What a sweep can vary. */
-export function axesFor({ options, threat }) {
-  const [budget, attacks] = ["budget", "attacks"].map((name) => options.includes(name));
+export function axesFor(reading) {
+  const { options, threat, choices } = reading;
+  const budget = options.includes("budget") && (offersProtection(reading) || !choices.candidates.length);
+  const attacks = options.includes("attacks");
   return [
     budget && ["budget", "The budget"],
     attacks && ["attacks", "The attacks"],

@@ -3,7 +3,7 @@
 import { OPTION_NAMES, describeChoice, isMapping } from "./choices.js";
 import { button, el, fill, focus, named } from "./dom.js";
 import { action } from "./parts.js";
-import { capitalized, number, sentence } from "./words.js";
+import { capitalized, number } from "./words.js";
 
 const FIRST_SHOWN = 20;
 // Quoted text comes first, so that nothing in a user's cell is taken for a flag.
@@ -11,6 +11,8 @@ const TOKEN = /"[^"]*"|`[^`]*`|(?:\b[Gg]ive |\bname its )?--(?:(?:column|sheet) 
 const PLACEHOLDER = /^(TITLE|NAME)=|=(FIELD|KIND)$|\*FACTOR$/;
 // The buttons say all that such an ending does.
 const ONLY_OFFERS = /; (give|choose with) --(column|sheet) [^;]*(to leave it out|=\w+["']?)$/;
+const NO_SHEETS = "`stockade init` writes some, and --sheet NAME=KIND says what yours hold";
+const NO_SHEETS_HERE = "begin from a starter workbook, or say what yours hold with --sheet NAME=KIND";
 const VERB = /^(is|has|may|must|needs|does|holds|counts|competes|lies|names|can|cannot|looks|lists|repeats)\b/;
 
 /** `editor` can `add` and `remove` choices, and has those made so far. A file's remarks need it. */
@@ -35,7 +37,7 @@ function where({ sheet, file, cell, row, title, entity, field, place = "" }) {
 function what({ message, place = "", suggestions = [] }, editor) {
   const offers = suggestions.map(({ option, value }) => [option, value]);
   const said = editor && offers.length ? message.replace(ONLY_OFFERS, "") : message;
-  const text = sentence(VERB.test(said) ? `this ${said}` : said);
+  const text = capitalized((VERB.test(said) ? `this ${said}` : said).replace(NO_SHEETS, NO_SHEETS_HERE));
   const parts = [];
   let at = 0;
   for (const { 0: token, index } of text.matchAll(TOKEN)) {
@@ -51,7 +53,7 @@ function what({ message, place = "", suggestions = [] }, editor) {
   const blamed = editor?.choices.filter((choice) => blames(place, choice)) ?? [];
   const undo = blamed.map((choice) => action(".small", `Undo: ${describeChoice(choice)}`, () => editor.remove(choice)));
   const controls = [...(buttons || []), ...undo];
-  return [el("p", parts, text.slice(at)), controls.length > 0 && el("div.actions", controls)];
+  return [el("p", parts, text.slice(at), !/[.?]$/.test(text) && "."), controls.length > 0 && el("div.actions", controls)];
 }
 
 function blames(place, [option, value]) {
@@ -63,7 +65,6 @@ function blames(place, [option, value]) {
 /** What stands in a sentence for a quotation, a field's name or a flag. */
 function plain(token) {
   if (token.startsWith('"')) return named(token);
-  if (token === "`stockade init`") return "a starter workbook";
   if (token.startsWith("`")) return el("code", token.slice(1, -1));
   if (token === "=ignore") return el("b", "Ignore");
   const [, verb, flag, argument = ""] = /^(.*?)--([a-z-]+) ?(.*)$/s.exec(token);
@@ -71,8 +72,8 @@ function plain(token) {
   const value = argument.replace(/^(["'])(.*)\1$/s, "$2");
   const lead = (word) => (verb ? `${verb.startsWith("G") ? capitalized(word) : word} ` : "");
   if (option === "trips") return `${lead("add")}a file NAME_trips.tntp`;
-  if (value.endsWith("*FACTOR")) return `${lead("use")}“Multiply a column” below`;
-  if (PLACEHOLDER.test(value)) return `${lead("use")}the lists under “How it was read”`;
+  if (value.endsWith("*FACTOR")) return [lead("use"), el("b", "Multiply a column")];
+  if (PLACEHOLDER.test(value)) return [lead("use"), "the lists under ", el("b", "How it was read")];
   if (value) return [lead("choose"), el("b", named(describeChoice([option, value])))];
-  return option in OPTION_NAMES ? `${lead("set")}“${OPTION_NAMES[option]}” below` : token;
+  return option in OPTION_NAMES ? [lead("set"), el("b", OPTION_NAMES[option])] : token;
 }

@@ -91,7 +91,8 @@ function moreOptions(reading, choices) {
       .filter(([, use]) => /^(capacity|demand|supply|rate|quantity|backup_capacity|(\w+_)?cost)(_\d+)?$/.test(use))
       .map(([title, use]) => [`${subjectOf(sheet, title)}=${use}`, `${nameOf(sheet)}: ${title}`]));
   const remarks = [...reading.errors, ...reading.warnings];
-  const open = remarks.some(({ message, place }) => /--(?!column|sheet|decimal)[a-z]|\*FACTOR/.test(`${place} ${message}`));
+  const suspect = !reading.valid && !choices.every(isMapping);
+  const open = suspect || remarks.some(({ message, place }) => /--(?!column|sheet|decimal)[a-z]|\*FACTOR/.test(`${place} ${message}`));
   const mayBeNetwork = reading.valid ? reading.system === "network" : open || reading.sheets.some(({ kind }) => kind === "arcs");
   return el("details", { open },
     el("summary", "More ways to read it"),

@@ -4,6 +4,8 @@ import { Refusal, post } from "./api.js";
 import { loadDraft } from "./drafts.js";
 import { listed } from "./words.js";
 
+// What the server calls several files together.
+const LOOSE = "upload";
 let latest = {};
 
 /** `fields` name the problem in a form. `version` changes whenever they do. */
@@ -35,6 +37,14 @@ export async function readingOf(source, signal) {
     const errors = violations?.length ? violations : [{ message: error.message }];
     reading = { sheets: [], notices: [], warnings: [], ...partial, valid: false, errors };
   }
+  if (source.draft?.files.length > 1) nameLooseFiles(reading);
   latest = { version: source.version, reading };
   return reading;
+}
+
+function nameLooseFiles(reading) {
+  if (reading.name === LOOSE) reading.name = "Your data";
+  for (const remark of [...reading.errors, ...reading.warnings, ...reading.notices]) {
+    if (remark.place === LOOSE) remark.place = "Your data";
+  }
 }

@@ -10,13 +10,13 @@ import { QUESTIONS, describeQuestion } from "./questions.js";
 import { duration, listed, number, percent, sentence } from "./words.js";
 
 const MOST_POINTS = 400;
-const SAME = 1e-9;
+const SAME = 1e-6;
 const SPEAK_EVERY = 15_000;
 
 /** Resolves to the finished job. */
 export async function watch(view, job) {
   const stored = `bounds/${job.id}`;
-  const history = recall(stored) ?? { step: 0, points: [] };
+  const history = recall(stored) ?? { points: [] };
   const question = job.labels?.question;
   const planIsGiven = QUESTIONS.get(question)?.plan && question !== "compare";
   const names = planIsGiven ? ["Proved so far", "Worst found so far"] : ["Best plan so far", "No plan can beat"];
@@ -90,6 +90,7 @@ export async function watch(view, job) {
     return finished;
   } finally {
     clearInterval(clock);
+    announce("");
   }
 }
 
@@ -98,10 +99,12 @@ function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
-/** Says whether the bounds moved. Each search of a study, and one that was taken over, starts a new chart. */
-function record(history, { seconds, objective, bound, steps_done = 0 }) {
-  if (steps_done !== history.step || seconds < history.points.at(-1)?.[0]) Object.assign(history, { step: steps_done, points: [] });
+/** Says whether the bounds moved. Those of one search only close, so bounds that widen start a new chart. */
+function record(history, { seconds, objective, bound }) {
   const values = [objective, bound].map((value) => (Number.isFinite(value) ? value : null));
+  const width = (pair) => (pair.includes(null) ? Infinity : Math.abs(pair[0] - pair[1]));
+  const before = history.points.at(-1);
+  if (before && (seconds < before[0] || width(values) > width(before.slice(1)) + SAME * Math.abs(before[1]))) history.points = [];
   const last = history.points.at(-1) ?? [0, null, null];
   if (values.every((value, at) => value === last[at + 1]) || values.every((value) => value === null)) return false;
   if (history.points.length >= MOST_POINTS) history.points = history.points.filter((_, at) => at % 2 === 0);
@@ -117,7 +120,7 @@ function standingOf({ objective, bound, gap, steps_done, steps_total }, planIsGi
     return `${step}The outcome lies between ${number(Math.min(objective, bound))} and ${number(Math.max(objective, bound))}.`;
   }
   const best = `${step}The best plan so far is sure to achieve ${number(objective)}.`;
-  if (!Number.isFinite(gap)) return best;
+  if (!(gap < 1)) return `${best} How much better another can be is not known yet.`;
   if (gap < SAME) return `${best} No plan can beat that, and the rest of the answer is being worked out.`;
   return `${best} No plan can beat ${number(bound)}, so it is within ${percent(gap)} of the best.`;
 }
