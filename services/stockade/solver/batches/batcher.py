@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from math import sqrt
 
 from stockade.solver.batches.executor import Executor
 from stockade.solver.batches.messages import Batch, Step, StepAnswer, Variant
@@ -11,6 +12,8 @@ from stockade.solver.batches.session import Session
 # A batch this long outweighs its trip through a broker.
 _BATCH_SECONDS = 0.04
 _WAIT_SECONDS = 0.05
+# What a batch costs the coordinator.
+_TRIP_SECONDS = 0.002
 
 
 _Kind = tuple[str, bool]
@@ -40,6 +43,7 @@ class Batcher:
         # The mean time of a step of each kind, and the kind that was last ordered.
         self._seconds: dict[_Kind, float] = {}
         self._kind: _Kind = ("", False)
+        self._disruption_seconds = _BATCH_SECONDS
         # The time slice of the batches that are sent next.
         self.slice_seconds = 0.1
 
@@ -66,6 +70,11 @@ class Batcher:
             return 1
         seconds = max(self._seconds.get(self._kind, _BATCH_SECONDS), 1e-6)
         return min(self.tuning.steps_per_batch, 1 + int(_BATCH_SECONDS / seconds))
+
+    def share(self, disruptions: int) -> int:
+        """How many to price in one step: fewer steps take longer, and more cost their trips."""
+        even = -(-disruptions // self.slots)
+        return max(even, int(sqrt(disruptions * _TRIP_SECONDS / self._disruption_seconds)))
 
     def order(self, steps: Sequence[Step], on_answers: Callable[[list[StepAnswer]], None]) -> None:
         """`on_answers` is called from `collect` once all the steps are answered."""
@@ -104,6 +113,9 @@ class Batcher:
             self._session.count(answer)
             kind, seconds = _kind_of(entries[0][0]), answer.seconds / len(entries)
             self._seconds[kind] = 0.8 * self._seconds.get(kind, seconds) + 0.2 * seconds
+            if kind[0] == "price" and (priced := sum(len(each.lower) for each in answer.steps)):
+                latest = max(answer.seconds / priced, 1e-6)
+                self._disruption_seconds = 0.8 * self._disruption_seconds + 0.2 * latest
             for (_, order, index), step_answer in zip(entries, answer.steps, strict=True):
                 order.answers[index] = step_answer
                 if len(order.answers) == order.size:

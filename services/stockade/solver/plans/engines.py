@@ -56,4 +56,4 @@ def tree_for(wanted: Search) -> Tree:
     case = wanted.case
     if case.attack and not (case.problem.design or case.modes.continuous or case.variant.attempt):
         return Covering(wanted.space)
-    return BranchAndCut(wanted.space, wanted.evaluator, case.session.check_stop)
+    return BranchAndCut(wanted)

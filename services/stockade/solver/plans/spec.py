@@ -1,5 +1,6 @@
 """One search over plans, set up alike on the coordinator and on every worker."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from uuid import uuid4
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from stockade.model.threat import Threat
 from stockade.solver.batches.disruptions import pack, unpack
-from stockade.solver.batches.messages import PlanQuestion
+from stockade.solver.batches.messages import Choice, PlanQuestion
 from stockade.solver.core.arrays import Flags, hits_of
 from stockade.solver.core.failures import Scenarios
 from stockade.solver.core.hit_table import HitTable
@@ -47,6 +48,17 @@ class Search:
         if self._sample and self._optima:
             return Standings(1, 0.0, self.case.resolution, OPTIMUM_TIE)
         return Standings(self._count or 1, self.case.half_gap, self.evaluator.resolution)
+
+    def first_plans(self) -> Iterator[Choice]:
+        """The system's guess, and then the plan that opens the most, which is seldom ruinous."""
+        case, space, modes = self.case, self.space, self.case.modes
+        if (items := np.flatnonzero(space.opens & ~modes.protected)).size:
+            fixed = np.full(modes.size, np.inf)
+            fixed[modes.element[items]] = case.linear[items]
+            guess = case.system.good_openings(fixed, space.open_count, case.session.check_stop)
+            if guess.size:
+                yield Choice(items=tuple(items[np.isin(modes.element[items], guess)].tolist()))
+        yield space.widest()
 
     def question(self) -> PlanQuestion:
         case, sample, optima = self.case, self._sample, self._optima

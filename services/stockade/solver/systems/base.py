@@ -12,7 +12,7 @@ from stockade.model.threat import Threat
 from stockade.solver.attacks.bound import AttackBound
 from stockade.solver.attacks.covering_bound import CoveringBound
 from stockade.solver.attacks.interdiction import Interdiction
-from stockade.solver.core.arrays import Floats, Integers
+from stockade.solver.core.arrays import Floats, Integers, integers
 from stockade.solver.core.elements import Elements
 from stockade.solver.core.extensive import ExtensiveForm, Offer
 from stockade.solver.core.highs import StopCheck
@@ -83,6 +83,10 @@ class System(ABC):
     ) -> ExtensiveForm | None:
         """Where cuts alone would be slow to find what to secure. The weights are the parts'."""
         return None
+
+    def good_openings(self, fixed: Floats, count: int | None, check_stop: StopCheck) -> Integers:
+        """Elements for a first plan to open at these costs, if the system can guess them."""
+        return integers()
 
     def warnings(self) -> Iterable[str]:
         """Defaults that were assumed."""

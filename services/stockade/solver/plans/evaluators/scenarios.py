@@ -101,7 +101,7 @@ class ScenarioEvaluator(Evaluator):
             priced = priced[_tour(hit[first[priced]], at_stake)]
         self._priced[record] = most
         steps, fine = list[Step](), bool(self._optima) and modes.is_plan(weights)
-        size = min(case.tuning.disruptions_per_step, -(-len(priced) // case.batcher.slots))
+        size = min(case.tuning.disruptions_per_step, case.batcher.share(len(priced)))
         for start in range(0, len(priced), size):
             if len(steps) % _STEPS_PER_CHECK == _STEPS_PER_CHECK - 1:
                 case.session.check_stop()

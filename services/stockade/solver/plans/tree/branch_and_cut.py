@@ -15,14 +15,13 @@ import numpy as np
 
 from stockade.solver.batches.messages import Choice, PlanSubtree
 from stockade.solver.core.arrays import Flags, Floats, Integers, floats, totals
-from stockade.solver.core.highs import StopCheck
 from stockade.solver.core.precision import ROUNDING
 from stockade.solver.core.ranking import beyond
 from stockade.solver.core.row_block import RowBlock
-from stockade.solver.plans.evaluators.base import Evaluator
 from stockade.solver.plans.records import Goal
 from stockade.solver.plans.row import Row
-from stockade.solver.plans.space import PlanSpace, choice_of
+from stockade.solver.plans.space import choice_of
+from stockade.solver.plans.spec import Search
 from stockade.solver.plans.tree.base import Pricing, Tree
 from stockade.solver.plans.tree.neighbours import Neighbours
 from stockade.solver.plans.tree.pseudocosts import Branch, Pseudocosts
@@ -41,7 +40,12 @@ _RESCALE_AT, _MISSES, _ALIKE = 16, 8, 50
 class BranchAndCut(Tree):
     by_part = wants_proofs = True
 
-    def __init__(self, space: PlanSpace, evaluator: Evaluator, check_stop: StopCheck) -> None:
+    def __init__(self, search: Search) -> None:
+        space, evaluator, check_stop = (
+            search.space,
+            search.evaluator,
+            search.case.session.check_stop,
+        )
         modes, self._space = space.modes, space
         self._relaxation = Relaxation(
             space, evaluator.linear, len(evaluator.parts), evaluator.floor, check_stop
@@ -57,7 +61,7 @@ class BranchAndCut(Tree):
         # A far cheaper candidate would make up any count, and prove nothing.
         prices = modes.fixed_cost[space.opens]
         self._counts_matter = prices.max(initial=0.0) <= _ALIKE * prices.min(initial=inf)
-        self._has_rows = False
+        self._has_rows, self._first_plans, self._starting = False, search.first_plans(), False
         # By how much the latest plans that the LP let through have missed the goal.
         self._misses: deque[float] = deque(maxlen=_MISSES)
 
@@ -122,11 +126,13 @@ class BranchAndCut(Tree):
             node.bound < goal.loose and node.least_key < goal.key - _KEY_STEP
         ):
             return []
-        if not self._has_rows and not pricing.has_seen(first := space.widest()):
-            if space.allows(first):
+        self._starting |= not self._has_rows
+        for first in self._first_plans if self._starting else ():
+            if not space.allows(first):
+                pricing.separate(first)
+            elif not pricing.has_seen(first):
                 pricing.look(first, -inf)
                 return [node]
-            pricing.separate(first)
         self._aim_at(goal)
         allowed = self._root.copy()
         allowed[node.barred] = False

@@ -79,11 +79,11 @@ class Relaxation:
         if self.count + count > self._most_rows and self.scale:
             self._forget()
         if (lacking := self.count + count - len(self._part)) > 0:
-            more = (0, lacking + 16 + self.count // 2)
+            more = (0, lacking + 16 + min(self.count, self._most_rows // 2))
             self._part, self._last_used = np.pad(self._part, more), np.pad(self._last_used, more)
-            self._given, self._tamed = (
-                np.pad(m, (more, (0, 0))) for m in (self._given, self._tamed)
-            )
+            before = self._given[: self.count], self._tamed[: self._tamed_count]
+            self._given, self._tamed = np.zeros((2, len(self._part), 1 + len(self._items)))
+            self._given[: self.count], self._tamed[: self._tamed_count] = before
         new = slice(self.count, self.count + count)
         if isinstance(rows, Row):
             self._part[new], self._given[new, 0] = rows.part, rows.constant
@@ -172,23 +172,24 @@ class Relaxation:
     def _tame(self) -> None:
         """Weakens the new rows. No step raises a row where it is above its floor."""
         new = slice(self._tamed_count, self.count)
-        rows, barrier = self._given[new].copy(), self._part[new] == BARRIER
+        rows, barrier = self._tamed[new], self._part[new] == BARRIER
         constant, slopes = rows[:, 0], rows[:, 1:]
-        rows[~barrier] *= self._money
+        np.multiply(self._given[new], np.where(barrier, 1.0, self._money)[:, None], out=rows)
         least, most = np.where(barrier, 0.0, self._least), self._range * _SCALED
         if not self._space.modes.continuous:
             self._soften_losses(rows, ~barrier, most)
-        slopes[~barrier] = np.minimum(slopes[~barrier], most)
+        np.minimum(slopes, np.where(barrier, np.inf, most)[:, None], out=slopes)
         if not self._space.modes.continuous:
             # No whole item needs to do more than bring the row down to its floor.
-            reach = np.maximum(0.0, constant + np.maximum(0.0, slopes).sum(axis=1) - least)
+            reach = np.maximum(0.0, constant + slopes.sum(axis=1, where=slopes > 0) - least)
             np.maximum(slopes, -reach[:, None] * (1 + ROUNDING), out=slopes)
-        largest = np.maximum(constant, np.abs(slopes).max(axis=1, initial=1e-280))
+        steepest = np.maximum(slopes.max(axis=1, initial=1e-280), -slopes.min(axis=1, initial=0.0))
+        largest = np.maximum(constant, steepest)
         # A mean of a row and its floor is a row too.
         kept = np.where(barrier, _SCALED / largest, np.minimum(1.0, 64 * most / largest))
         rows *= kept[:, None]
         constant += (1 - kept) * least * (1 + ROUNDING)
-        self._tamed[new], self._tamed_count = rows, self.count
+        self._tamed_count = self.count
 
     def _soften_losses(self, rows: Floats, is_cut: Flags, most: float) -> None:
         """In a cut that is near tight at the best plan, giving up an item need cost only `most`."""

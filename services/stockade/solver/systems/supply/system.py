@@ -12,6 +12,7 @@ from stockade.solver.attacks.bound import AttackBound
 from stockade.solver.attacks.interdiction import Interdiction
 from stockade.solver.core.arrays import Floats, Integers
 from stockade.solver.core.elements import Elements, Risks, given
+from stockade.solver.core.highs import StopCheck
 from stockade.solver.core.modes import Units
 from stockade.solver.core.precision import ordinary
 from stockade.solver.core.structure import Structure
@@ -21,6 +22,7 @@ from stockade.solver.systems.supply.allocation import Ledger
 from stockade.solver.systems.supply.closest import Closest
 from stockade.solver.systems.supply.curve import PowerLaw, Tangents
 from stockade.solver.systems.supply.description import assumed_defaults, describe
+from stockade.solver.systems.supply.interchange import good_sites
 from stockade.solver.systems.supply.market import Market, demand_of, market_of
 from stockade.solver.systems.supply.nearest import Nearest
 from stockade.solver.systems.supply.overdraft import OverdraftBound
@@ -154,6 +156,9 @@ class SupplySystem(System):
                 case Transport() as transport:
                     return OverdraftBound(interdiction, transport)
         return super().attack_bound(interdiction)
+
+    def good_openings(self, fixed: Floats, count: int | None, check_stop: StopCheck) -> Integers:
+        return good_sites(self._market, self.elements().capacity, fixed, count, check_stop)
 
     def mean_cost(self, modes: Integers, context: WorkerContext) -> MeanCost:
         nearest = Nearest(self._ledger(self._market, 0), context)
