@@ -1,6 +1,7 @@
 """The real search and real batches, run one after another against the clock of a large cluster.
 
 Each simulated worker has its own runner, so cold models, lost cache hits and wasted work all count.
+So does converting each message, at both ends.
 """
 
 import itertools
@@ -10,10 +11,12 @@ from dataclasses import dataclass
 from stockade.model.problem import Problem
 from stockade.model.request import Request
 from stockade.model.result import Result
+from stockade.service.rpc.codec import from_proto, to_proto
 from stockade.solver.batches.control import Control
 from stockade.solver.batches.messages import Answer, Batch
 from stockade.solver.questions.run import run
 from stockade.solver.workers.runner import Runner
+from stockade.v1 import batch_pb2
 
 _MOST_RECORDED = 1000
 
@@ -48,7 +51,7 @@ class SimulatedCluster:
         self.recording: list[Recorded] = []
         self.waited = self.worked = 0.0
         self._workers = [_Worker(Runner()) for _ in range(workers)]
-        self._due: dict[int, tuple[float, Answer]] = {}
+        self._due: dict[int, tuple[float, bytes]] = {}
         self._tickets = itertools.count()
         self._offset = -time.thread_time()
 
@@ -58,13 +61,16 @@ class SimulatedCluster:
     def submit(self, batch: Batch) -> int:
         # As in the broker, the worker that has waited longest is next.
         worker = min(self._workers, key=lambda worker: worker.free_at)
+        task = to_proto(batch, batch_pb2.Task).SerializeToString()
         began = time.thread_time()
-        answer = worker.runner.run("", lambda: self._problem, batch, lambda: False)
+        asked = from_proto(batch_pb2.Task.FromString(task), Batch)
+        answer = worker.runner.run("", lambda: self._problem, asked, lambda: False)
+        data = to_proto(answer, batch_pb2.Answer).SerializeToString()
         seconds = time.thread_time() - began
         self._offset += self._overheads.coordinator - seconds
         one_way, ticket = self._overheads.round_trip / 2, next(self._tickets)
         worker.free_at = max(worker.free_at, self.monotonic() + one_way) + seconds
-        self._due[ticket] = (worker.free_at + one_way, answer)
+        self._due[ticket] = (worker.free_at + one_way, data)
         self.worked += seconds
         if ticket < _MOST_RECORDED:
             self.recording.append(Recorded(batch, answer, seconds))
@@ -75,7 +81,10 @@ class SimulatedCluster:
         self.waited += min(max(first - self.monotonic(), 0), timeout)
         now = self.monotonic()
         ready = sorted((due, ticket) for ticket, (due, _) in self._due.items() if due <= now)
-        return [(ticket, self._due.pop(ticket)[1]) for _, ticket in ready]
+        return [
+            (ticket, from_proto(batch_pb2.Answer.FromString(self._due.pop(ticket)[1]), Answer))
+            for _, ticket in ready
+        ]
 
     def abandon(self) -> None:
         self._due.clear()

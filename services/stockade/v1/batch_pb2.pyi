@@ -518,6 +518,9 @@ class RowBlock(_message.Message):
     LENGTHS_FIELD_NUMBER: _builtins.int
     MODES_FIELD_NUMBER: _builtins.int
     SLOPES_FIELD_NUMBER: _builtins.int
+    modes: _builtins.bytes
+    """Little-endian int32s and doubles: as repeated fields, they take milliseconds to convert."""
+    slopes: _builtins.bytes
     @_builtins.property
     def parts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
     @_builtins.property
@@ -526,18 +529,14 @@ class RowBlock(_message.Message):
     def lengths(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """How many of `modes` and `slopes` each row has, one row after the other."""
 
-    @_builtins.property
-    def modes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
-    @_builtins.property
-    def slopes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     def __init__(
         self,
         *,
         parts: _abc.Iterable[_builtins.int] | None = ...,
         constants: _abc.Iterable[_builtins.float] | None = ...,
         lengths: _abc.Iterable[_builtins.int] | None = ...,
-        modes: _abc.Iterable[_builtins.int] | None = ...,
-        slopes: _abc.Iterable[_builtins.float] | None = ...,
+        modes: _builtins.bytes = ...,
+        slopes: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...

@@ -51,7 +51,7 @@ def filled(hint, counter, depth=0):
     if hint == Floats:
         return np.array([next(counter) + 0.5, np.inf])
     if hint == Integers:
-        return np.array([next(counter), 2**40])
+        return np.array([next(counter), 2**30])
     if typing.get_origin(hint) in (types.UnionType, typing.Union):
         return filled(typing.get_args(hint)[0], counter, depth) if depth < 8 else None
     if typing.get_origin(hint) is tuple:

@@ -1,7 +1,7 @@
 """Convert between a dataclass and the protobuf message with the same field names.
 
 None is an absent field, a tuple or a one-dimensional array is a repeated one, and a StrEnum's
-values are the enum's value names.
+values are the enum's value names. A long array may also be bytes.
 """
 
 import dataclasses
@@ -83,6 +83,8 @@ def _field(hint: Any, field: FieldDescriptor) -> _Field:
         (hint,) = set(typing.get_args(hint)) - {types.NoneType}
     if optional != field.has_presence and (optional or field.message_type is None):
         raise TypeError(f"{field.full_name} is optional on one side only")
+    if field.type == FieldDescriptor.TYPE_BYTES and hint is not bytes and not field.is_repeated:
+        return _Field(field.name, False, *_packed(hint, field))
     if not field.is_repeated:
         return _Field(field.name, optional, *_single(hint, field))
     if typing.get_origin(hint) is not tuple:
@@ -150,3 +152,17 @@ def _array(hint: Any, field: FieldDescriptor) -> tuple[_Convert, _Convert]:
         raise TypeError(f"{field.full_name} cannot hold {hint}")
     dtype = kinds[field.type][1]
     return (lambda array: array.tolist()), (lambda items: np.array(items, dtype=dtype))
+
+
+def _packed(hint: Any, field: FieldDescriptor) -> tuple[_Convert, _Convert]:
+    import numpy as np
+
+    from stockade.solver.core.arrays import Floats, Integers
+
+    if hint not in (Floats, Integers):
+        raise TypeError(f"{field.full_name} cannot hold {hint}")
+    wire, dtype = ("<f8", "float64") if hint == Floats else ("<i4", "int64")
+    return (
+        lambda array: array.astype(wire, copy=False).tobytes(),
+        lambda data: np.frombuffer(data, wire).astype(dtype),
+    )

@@ -7,8 +7,8 @@ The threat is left out, and capacities only have to add up to the demand.
 
 import numpy as np
 
-from stockade.solver.core.highs import StopCheck
 from stockade.solver.core.arrays import Flags, Floats, Integers, totals
+from stockade.solver.core.highs import StopCheck
 from stockade.solver.systems.supply.market import Market
 
 # The entries of the cost table that all swaps together may read.
