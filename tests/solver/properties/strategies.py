@@ -26,6 +26,7 @@ _FORCED: dict[str, tuple[Any, ...]] = {
     "nearest_lanes": (1, 2),
     "lanes_per_row": (2,),
     "customers_for_price_ascent": (0,),
+    "lps_before_trying_branches": (0,),
 }
 
 

@@ -44,6 +44,8 @@ class Batcher:
         self._seconds: dict[_Kind, float] = {}
         self._kind: _Kind = ("", False)
         self._disruption_seconds = _BATCH_SECONDS
+        # The workers' seconds so far.
+        self.worked = 0.0
         # The time slice of the batches that are sent next.
         self.slice_seconds = 0.1
 
@@ -111,6 +113,7 @@ class Batcher:
         for ticket, answer in self._executor.collect(_WAIT_SECONDS if wait else 0.0):
             entries = self._sent.pop(ticket)
             self._session.count(answer)
+            self.worked += answer.seconds
             kind, seconds = _kind_of(entries[0][0]), answer.seconds / len(entries)
             self._seconds[kind] = 0.8 * self._seconds.get(kind, seconds) + 0.2 * seconds
             if kind[0] == "price" and (priced := sum(len(each.lower) for each in answer.steps)):

@@ -24,6 +24,8 @@ class Tuning:
     proving_seconds: float = 0.25
     # While workers wait, subtrees come back early to be shared out.
     sharing_seconds: float = 0.02
+    # Branches are tried first if a share of a look's time pays for this many of the master's LPs.
+    lps_before_trying_branches: int = 4
     # A solve whose batches take less than this pays nothing for processes.
     seconds_before_processes: float = 1.0
     # The plain assignment MILP is quick where facilities hold more customers than this.

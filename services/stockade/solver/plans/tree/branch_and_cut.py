@@ -6,6 +6,7 @@ is branched on before any one of them. A node that can only tie with the best pl
 again, for a plan with a smaller key.
 """
 
+import time
 from collections import deque
 from dataclasses import replace
 from math import floor, inf, isfinite
@@ -26,6 +27,7 @@ from stockade.solver.plans.tree.base import Pricing, Tree
 from stockade.solver.plans.tree.neighbours import Neighbours
 from stockade.solver.plans.tree.pseudocosts import Branch, Pseudocosts
 from stockade.solver.plans.tree.relaxation import Relaxation
+from stockade.solver.plans.tree.strong_branching import StrongBranching, sides
 
 _STALLS_BEFORE_OPTIMUM, _STALLS_BEFORE_BRANCHING = 2, 5
 # A round of cuts stalls if it closes less than this share of the gap, at the root and below.
@@ -62,6 +64,7 @@ class BranchAndCut(Tree):
         prices = modes.fixed_cost[space.opens]
         self._counts_matter = prices.max(initial=0.0) <= _ALIKE * prices.min(initial=inf)
         self._has_rows, self._first_plans, self._starting = False, search.first_plans(), False
+        self._strong = StrongBranching(modes, search.case.tuning.lps_before_trying_branches)
         # By how much the latest plans that the LP let through have missed the goal.
         self._misses: deque[float] = deque(maxlen=_MISSES)
 
@@ -156,8 +159,9 @@ class BranchAndCut(Tree):
         at_root, before = node.stalls <= _STALLS_BEFORE_BRANCHING, node.bound
         branch, last = self._made_by.get(node), -inf
         while True:
-            goal = pricing.goal
+            goal, began = pricing.goal, time.monotonic()
             relaxed = self._relaxation.solve(allowed, self._opened(node), goal.loose)
+            self._strong.note_lp(time.monotonic() - began)
             bound, shares = max(before, relaxed.bound), relaxed.shares
             if bound >= goal.strict or not shares.size or at_root or not self._blends:
                 break
@@ -239,7 +243,14 @@ class BranchAndCut(Tree):
             above = self._child(replace(node, least_open=floor(opened) + 1), allowed)
             return [above, below]
         shares = self._by_base(shares)
-        mode = self._pseudocosts.best(shares, doubts)
+        ranked = self._pseudocosts.ranked(shares, doubts).tolist()
+
+        def gain(kept: Flags) -> float:
+            relaxed = self._relaxation.solve(allowed & kept, self._opened(node), pricing.goal.loose)
+            return relaxed.bound - node.bound
+
+        gap = pricing.goal.strict - node.bound if node.least_key is None else 0.0
+        mode = self._strong.best(ranked, gain, gap, pricing.look_seconds)
         return self._split_on(node, allowed, mode, float(shares[mode]))
 
     def _barred(self, allowed: Flags) -> Integers:
@@ -252,9 +263,7 @@ class BranchAndCut(Tree):
     def _split_on(
         self, node: PlanSubtree, allowed: Flags, mode: int, share: float
     ) -> list[PlanSubtree]:
-        element, children = self._space.modes.element, []
-        is_mode = self._space.modes.base == mode
-        without, only = ~is_mode, is_mode | (element != element[mode])
+        (only, without), children = sides(self._space.modes, mode), []
         for taken, kept, moved in ((True, only, 1 - share), (False, without, share)):
             children.append(self._child(node, allowed & kept))
             self._made_by[children[-1]] = Branch(mode, taken, moved)

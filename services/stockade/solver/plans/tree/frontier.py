@@ -47,7 +47,7 @@ class Frontier(Master):
         self._open: list[_Entry] = []
         # Each step's pass, and its rows.
         self._sent: dict[PlanStep, tuple[int, Marked]] = {}
-        self._pseudocosts = floats()
+        self._pseudocosts, self._worked_before = floats(), search.case.batcher.worked
         self._improved: Choice | None = None
         self._proved, self._share, self._steps = -inf, 1.0, 0
         # The pass under way: its number and margin, what it has ruled out, and by which goals.
@@ -151,7 +151,10 @@ class Frontier(Master):
         assert found
         number, carried = self._sent[step]
         used = carried.take(np.flatnonzero(np.isin(carried.marks, found.used)))
-        self._rows.add(Marked.of(found.rows).then(used), found.subtrees)
+        new, batcher = Marked.of(found.rows), self._case.batcher
+        if batcher.slots > 1:
+            self._rows.make_room(new, batcher.worked - self._worked_before)
+        self._rows.add(new.then(used), found.subtrees)
         ledger.bounds.remembered.extend(answers[0].cuts)
         ledger.standings.coarsen(found.slack)
         for saved in found.plans:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockade.solver.core.arrays import Flags, Floats
+from stockade.solver.core.arrays import Flags, Floats, Integers
 from stockade.solver.core.modes import Modes
 
 
@@ -34,11 +34,11 @@ class Pseudocosts:
         self._gains[int(branch.taken), branch.mode] += max(0.0, gain) / branch.moved
         self._counts[int(branch.taken), branch.mode] += 1
 
-    def best(self, shares: Floats, fractional: Flags) -> int:
-        """Whether an element takes any item is settled before which."""
+    def ranked(self, shares: Floats, fractional: Flags) -> Integers:
+        """The best first. Whether an element takes any item is settled before which."""
         defaults = fractional & self._is_default
         modes = np.flatnonzero(defaults if defaults.any() else fractional)
         mean = (self._gains.sum(axis=1) + 1e-300) / np.maximum(1, self._counts.sum(axis=1))
         rates = (self._gains[:, modes] + mean[:, None]) / (self._counts[:, modes] + 1)
         gains = rates / mean.max() * [shares[modes], 1 - shares[modes]]
-        return int(modes[(gains + 1e-6).prod(axis=0).argmax()])
+        return modes[np.argsort(-(gains + 1e-6).prod(axis=0), kind="stable")]
