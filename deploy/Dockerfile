@@ -1,5 +1,5 @@
 # One image for both services. From the repository's root:
-#     docker build --file deploy/Dockerfile --tag stockade:0.1.0 .
+#     docker build --file deploy/Dockerfile --tag stockade:0.2.0 .
 FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
 COPY pyproject.toml requirements-dev.lock README.md ./

@@ -6,4 +6,4 @@ resources: [coordinator.yaml, worker.yaml, scaling.yaml]
 images:
   - name: stockade
     newName: registry.example.com/stockade
-    newTag: 0.1.0
+    newTag: 0.2.0

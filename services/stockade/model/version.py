@@ -1,3 +1,3 @@
 """The release number, which any layer may read."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
