@@ -23,8 +23,9 @@ $(READY): $(RUNS)
 demo: $(RUNS)
 	$(BIN)/stockade solve example:us-cities
 
+# The service's tests mostly wait, so they get a process beyond the two that compute.
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup
 
 check: $(READY)
 	$(BIN)/ruff check

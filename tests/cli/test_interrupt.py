@@ -72,6 +72,8 @@ def test_a_sweep_shows_a_bar(depots):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_the_first_signal_asks_to_stop_and_the_second_interrupts(stop):
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    # A test that has started a server leaves a handler, which Stockade would respect.
+    on_termination = signal.signal(signal.SIGTERM, signal.SIG_DFL)
     try:
         with stop_on_interrupt() as stop_reason:
             assert stop_reason() is None
@@ -82,3 +84,4 @@ def test_the_first_signal_asks_to_stop_and_the_second_interrupts(stop):
         assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
     finally:
         signal.signal(signal.SIGINT, earlier)
+        signal.signal(signal.SIGTERM, on_termination)

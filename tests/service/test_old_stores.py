@@ -24,6 +24,7 @@ def test_results_are_read_and_unfinished_jobs_are_finished(empty, dump):
         jobs = {job.request_id: job for job in client.jobs()}
         assert list(jobs) == ["cancelled", "queued", "running", "succeeded"]
         assert jobs["cancelled"].state == "cancelled"
+        assert jobs["succeeded"].labels == ({"team": "north"} if dump.stem >= "store-0003" else {})
         # The problem of examples/node. The queued job has no budget, and loses the centre.
         for name, objective in (("succeeded", 450), ("running", 450), ("queued", 1160)):
             assert client.wait(jobs[name].id).objective == pytest.approx(objective)

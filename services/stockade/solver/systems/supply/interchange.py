@@ -1,4 +1,4 @@
-"""Good sites to open, quickly and with no proof: greedy, then the best swaps (Whitaker 1983).
+"""Good sites to open, quickly and with no proof: greedy, then the best swaps.
 
     minimize  Σ_{j open} fixed[j] + Σ_i min(lost[i], min over open j of cost[i, j])
 
