@@ -13,6 +13,13 @@ def _terminal_width(monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
 
 
+@pytest.fixture(autouse=True)
+def _servers_go_first(request):
+    """The groups that wait on servers are handed out first and end last, so the rest give way."""
+    if "PYTEST_XDIST_WORKER" in os.environ and not request.node.get_closest_marker("xdist_group"):
+        os.nice(max(0, 10 - os.nice(0)))
+
+
 def _reason(report):
     return report.longrepr[2].removeprefix("Skipped: ")
 

@@ -1,5 +1,6 @@
 """The last check, against engines that are made to err."""
 
+from copy import copy
 from dataclasses import replace
 from math import inf
 
@@ -41,9 +42,13 @@ def truth():
 def overspend(monkeypatch, master):
     honest, richer = master.__init__, replace(PROBLEM, protection=stockade.Protection(budget=4))
 
-    def start(self, space, first, *rest):
-        space = PlanSpace(richer, space.modes, Tuning())
-        honest(self, space, space.listed if master is Listing else first, *rest)
+    def start(self, first, *rest):
+        if master is Listing:
+            space = PlanSpace(richer, first.modes, Tuning())
+            return honest(self, space, space.listed, *rest[1:])
+        search = copy(first)
+        search.space = PlanSpace(richer, first.space.modes, Tuning())
+        return honest(self, search)
 
     monkeypatch.setattr(master, "__init__", start)
 

@@ -1,6 +1,8 @@
 """A search that is stopped by the count of its batches, so that no clock decides."""
 
+import time
 from dataclasses import replace
+from itertools import count
 
 import pytest
 
@@ -68,7 +70,9 @@ def design():
 
 
 @pytest.mark.parametrize("make", [deep_attack, design])
-def test_a_resumed_search_does_only_about_what_was_left(make):
+def test_a_resumed_search_does_only_about_what_was_left(make, monkeypatch):
+    # Workers share their time among heuristics by the clock, which would vary the batches.
+    monkeypatch.setattr(time, "monotonic", count(0.0, 2.0**-13).__next__)
     problem = make()
     whole, batches, _ = solve(problem)
     assert batches > 40

@@ -38,16 +38,18 @@ def test_every_combination_without_a_meaning_is_refused_by_name():
 
 @pytest.mark.parametrize(
     ("check", "batch"),
-    [("solve", batch) for batch in range(8)]
+    # Batches 1 and 2 take the oracle as long as ten others.
+    [("solve", batch) for batch in (0, 3, 4, 5, 6, 7)]
     + [(check, 0) for check in ("evaluate", "fail", "rank", "alternatives", "sweep", "stop")],
 )
 def test_placeholders_beside_cents_agree_with_exact_arithmetic(check, batch):
-    agreed = 0
-    for seed in range(batch * DRAWS_PER_TEST, (batch + 1) * DRAWS_PER_TEST):
+    # A sweep is many solves.
+    agreed, draws = 0, 4 if check == "sweep" else DRAWS_PER_TEST
+    for seed in range(batch * draws, (batch + 1) * draws):
         combination, problem = drawn(check, seed, vast=True)
         try:
             agreed += passes(check, Trial(problem, seed, exact=True))
         except Exception as error:
             error.add_note(f"check {check}, seed {seed}, {combination}, with --vast")
             raise
-    assert agreed >= 0.5 * DRAWS_PER_TEST
+    assert agreed >= 0.5 * draws

@@ -62,6 +62,7 @@ class Consumer:
         self._held: _Held | None = None
         self._idle_since = time.monotonic()
         self._abandoned: OrderedDict[str, None] = OrderedDict()
+        self._unconfirmed: set[str] = set()
         self._leaving = False
         self._drained = threading.Event()
 
@@ -100,6 +101,7 @@ class Consumer:
 
     def on_channel_lost(self) -> None:
         self._channel = self._stop_consuming = None
+        self._unconfirmed.clear()
         if self._held:
             # The broker has taken it back.
             self._held.stop.set()
@@ -114,7 +116,8 @@ class Consumer:
             return
         self._idle_since = time.monotonic()
         if self._leaving:
-            self._drained.set()
+            if not self._unconfirmed:
+                self._drained.set()
         elif self._channel and not self._stop_consuming:
             self._stop_consuming = self._channel.consume(
                 self._broker.topology.batches, self._on_batch
@@ -186,11 +189,22 @@ class Consumer:
             held.span.end()
         if self._channel:
             delivery = held.delivery
+            self._unconfirmed.add(held.batch.id)
             self._channel.send(
-                delivery.reply_to, body, on_confirm=delivery.ack, on_refusal=delivery.requeue
+                delivery.reply_to,
+                body,
+                on_confirm=partial(self._settle, held.batch.id, delivery.ack),
+                on_refusal=partial(self._settle, held.batch.id, delivery.requeue),
             )
         self._held = None
         self._resume()
+
+    def _settle(self, batch_id: str, tell_broker: Callable[[], None]) -> None:
+        """To leave before this would have the batch delivered again."""
+        tell_broker()
+        self._unconfirmed.discard(batch_id)
+        if self._leaving:
+            self._resume()
 
     def _drop(self, held: _Held) -> None:
         metrics.BATCHES.labels("abandoned").inc()
