@@ -29,13 +29,13 @@ def _problems(size: str) -> dict[str, Problem]:
         return {"What to open": attacked(location(20, 10, 1, None), 1)}
     if size == "long":
         return {
-            "Attack": scattered_problem(200, 40, capacity_ratio=1.6, seed=1),
-            "What to open": attacked(location(80, 36, 1, None), 3),
+            "Attack": bench_problem("median-1000x100-q12-r8"),
+            "What to open": attacked(location(110, 58, 1, None), 3),
             "Scenarios": under_scenarios(location(100, 50, 1, 3.5), 100, 1),
         }
     return {
         "Attack": bench_problem("scattered-500x100-r5"),
-        "What to open": attacked(location(110, 58, 1, None), 3),
+        "What to open": attacked(location(120, 62, 1, None), 3),
         "Scenarios": under_scenarios(location(150, 70, 1, 3.5), 200, 1),
     }
 
