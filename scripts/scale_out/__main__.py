@@ -35,7 +35,7 @@ def _problems(size: str) -> dict[str, Problem]:
         }
     return {
         "Attack": bench_problem("scattered-500x100-r5"),
-        "What to open": attacked(location(120, 62, 1, None), 3),
+        "What to open": attacked(location(110, 58, 1, None), 3),
         "Scenarios": under_scenarios(location(150, 70, 1, 3.5), 200, 1),
     }
 

@@ -4,7 +4,6 @@ Where a thousand things can be bought, cuts close in on the best amounts far too
 system's extensive form gives them at once, and its duals give the few cuts that prove it.
 """
 
-from dataclasses import replace
 
 import numpy as np
 
@@ -72,7 +71,7 @@ class Securing:
             self._form = None
             return None
         cuts = [
-            replace(minorant.packed(modes, attacks[number][1]), part=attacks[number][0])
+            minorant.packed(modes, attacks[number][1], attacks[number][0])
             for number, solution in binding.items()
             for minorant in solution.minorants(table)
         ]
