@@ -93,20 +93,20 @@ class Client(Solver):
         request_id: str = "",
         priority: int | None = None,
         labels: Mapping[str, str] | None = None,
-        **arguments: Any,
+        **options: Any,
     ) -> Job:
         """Start a job and return at once.
 
-        `question` names a method, `solve` by default, and `arguments` are that method's.
+        `question` names a method, `solve` by default, and `options` are that method's.
         Submitting the same `request_id` again gives the same job.
         """
-        return self._submit(draft(problem, question, arguments), request_id, priority, labels)
+        return self._submit(draft(problem, question, options), request_id, priority, labels)
 
     def validate(
-        self, problem: Problem | Request, question: Question | None = None, **arguments: Any
+        self, problem: Problem | Request, question: Question | None = None, **options: Any
     ) -> None:
         """Raises what `submit` would raise for this question, and stores nothing."""
-        request = draft(problem, question, arguments)
+        request = draft(problem, question, options)
         self._send("Validate", request, lambda message: pb.ValidateRequest(request=message))
 
     def wait(

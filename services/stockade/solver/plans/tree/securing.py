@@ -4,7 +4,6 @@ Where a thousand things can be bought, cuts close in on the best amounts far too
 system's extensive form gives them at once, and its duals give the few cuts that prove it.
 """
 
-
 import numpy as np
 
 from stockade.solver.batches.messages import Choice
