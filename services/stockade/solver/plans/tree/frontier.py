@@ -34,6 +34,8 @@ from stockade.solver.plans.tree.base import Tree
 from stockade.solver.plans.tree.explorer import Explorer
 from stockade.solver.plans.tree.shared_rows import Marked, SharedRows
 
+# Past this many subtrees, workers do more with one each than with shares of one look.
+_TOP = 8
 _Entry = tuple[bool, float, int, PlanSubtree]
 
 
@@ -89,7 +91,7 @@ class Frontier(Master):
                     if not any(ledger.standings.goal.wants_more_than(*e) for e in self._beaten):
                         return True
                 self._begin_pass(self._next_margin(goal))
-            elif self._root_explorer and len(self._open) <= 1 + batcher.slots // 4:
+            elif self._root_explorer and len(self._open) <= 1 + min(batcher.slots // 4, _TOP):
                 self._expand_here(self._root_explorer, ledger)
             else:
                 self._root_explorer = None
