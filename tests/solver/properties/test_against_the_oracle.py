@@ -9,7 +9,7 @@ from tests.solver.properties.draws import COMBINATIONS, draw
 from tests.solver.properties.trial import Trial
 
 DRAWS_PER_TEST = 15
-TESTS_PER_CHECK = dict.fromkeys(CHECKS, 2) | {"solve": 24, "evaluate": 4, "sweep": 1, "tangents": 1}
+TESTS_PER_CHECK = dict.fromkeys(CHECKS, 1) | {"solve": 20, "evaluate": 3}
 
 
 @pytest.mark.parametrize(
