@@ -43,11 +43,8 @@ class BranchAndCut(Tree):
     by_part = wants_proofs = True
 
     def __init__(self, search: Search) -> None:
-        space, evaluator, check_stop = (
-            search.space,
-            search.evaluator,
-            search.case.session.check_stop,
-        )
+        space, evaluator = search.space, search.evaluator
+        check_stop = search.case.session.check_stop
         modes, self._space = space.modes, space
         self._relaxation = Relaxation(
             space, evaluator.linear, len(evaluator.parts), evaluator.floor, check_stop

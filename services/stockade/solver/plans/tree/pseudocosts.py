@@ -19,15 +19,16 @@ class Pseudocosts:
     def __init__(self, modes: Modes) -> None:
         self._is_default = np.arange(modes.count) < modes.size
         # By whether the mode is taken, and by mode: the gains per share, and how many.
-        self._sums = self._given = np.zeros((2, 2, modes.count))
-        self.exchange(self._given.ravel())
+        self._sums = np.zeros((2, 2, modes.count))
+        self._gains, self._counts = self._sums
+        self._given = self._sums.copy()
 
     def exchange(self, everyones: Floats) -> Floats:
         """Workers pool their sums, or each would branch blindly for as long as one alone does."""
         own: Floats = (self._sums - self._given).ravel()
         if everyones.size:
-            self._sums = everyones.reshape(self._sums.shape).copy()
-        self._given, (self._gains, self._counts) = self._sums.copy(), self._sums
+            self._sums[:] = everyones.reshape(self._sums.shape)
+        self._given = self._sums.copy()
         return own if own.any() else own[:0]
 
     def record(self, branch: Branch, gain: float) -> None:

@@ -107,9 +107,9 @@ class Relaxation:
 
     def used_rows(self) -> RowBlock:
         """The rows that have bounded a node since this was last asked or, before any solve, all."""
-        used = self._last_used[: self.count]
-        rows = np.flatnonzero((used > self._asked) | (not self._held.size))
+        used, rows = self._last_used[: self.count], np.arange(self.count)
         if self._held.size:
+            rows = rows[used > self._asked]
             rows = rows[np.argsort(-used[rows], kind="stable")]
             entries = np.cumsum(np.count_nonzero(self._given[rows], axis=1))
             rows = np.union1d(self._held, rows[entries <= _USED_ENTRIES])
@@ -313,7 +313,7 @@ class Relaxation:
         tamed = tamed * factor[:, None]
         # The last entry is for the row's own part.
         entries = np.zeros((len(rows), len(self._items) + 1))
-        entries[:, :-1], entries[:, -1] = tamed[:, 1:], -factor * (part != BARRIER)
+        entries[:, :-1], entries[:, -1] = tamed[:, 1:], -factor
         kept = np.abs(entries) > 1e-9
         kept[:, -1] = part != BARRIER
         columns = np.nonzero(kept)[1]
