@@ -74,9 +74,9 @@ def test_every_queried_metric_is_exported_and_every_exported_one_documented(stea
     page = steady.coordinators[0].get("/metrics")[1] + steady.workers[0].get("/metrics")[1]
     name = r"\b(?:stockade|process)_[a-z_]+"
     queried = set(re.findall(name, ALERTS.read_text() + " ".join(QUERIES)))
-    # A gauge by sink has no series where there is no sink.
-    gauges = set(re.findall(f"# TYPE ({name}) gauge", page))
-    assert queried <= set(re.findall(f"^{name}", page, re.M)) | gauges
+    # Its series are by sink, and this coordinator has none.
+    by_sink = set(re.findall("# TYPE (stockade_events_waiting) gauge", page))
+    assert queried <= set(re.findall(f"^{name}", page, re.M)) | by_sink
     documented = set(re.findall(name, (ROOT / "docs/operations.md").read_text()))
     assert set(re.findall(r"# TYPE (stockade_\w+)", page)) <= documented
 
